@@ -1,0 +1,58 @@
+"""Bayesian updating of bridge reliability.
+
+The names in `__all__` are the public interface; the submodules are not. Each is imported when it
+is first used, so that the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from bridgerel._version import __version__
+
+if TYPE_CHECKING:
+    from bridgerel.assessment.model import Model
+    from bridgerel.assessment.result import Assessment, load_assessment
+    from bridgerel.bridge import Bridge, load_bridge
+    from bridgerel.errors import InputError
+    from bridgerel.inference.materials import Cores, Rebar, Rebound
+    from bridgerel.inference.traffic import Wim
+    from bridgerel.probability.distributions import Prior
+
+_HOMES = {
+    "Assessment": "assessment.result",
+    "Bridge": "bridge",
+    "Cores": "inference.materials",
+    "InputError": "errors",
+    "Model": "assessment.model",
+    "Prior": "probability.distributions",
+    "Rebar": "inference.materials",
+    "Rebound": "inference.materials",
+    "Wim": "inference.traffic",
+    "load_assessment": "assessment.result",
+    "load_bridge": "bridge",
+}
+
+__all__ = [
+    "Assessment",
+    "Bridge",
+    "Cores",
+    "InputError",
+    "Model",
+    "Prior",
+    "Rebar",
+    "Rebound",
+    "Wim",
+    "__version__",
+    "load_assessment",
+    "load_bridge",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'bridgerel' has no attribute {name!r}")
+    return getattr(import_module(f"bridgerel.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,3 @@
+from bridgerel.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""Model and Assessment: the posterior and a component give failure probabilities."""

@@ -1,0 +1,117 @@
+"""Lays an assessment out as the groups of its file. docs/file-formats.md describes them."""
+
+import platform
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from importlib.metadata import version
+
+import numpy as np
+import xarray as xr
+
+from bridgerel._types import Array
+from bridgerel._version import __version__
+from bridgerel.assessment.scenario import Scenario
+from bridgerel.bridge import Bridge
+from bridgerel.checks import Check
+from bridgerel.components.column import describe_limit_states
+from bridgerel.inference.evidence import Evidence
+from bridgerel.inference.posterior import CHAINS, DRAWS, Posterior
+from bridgerel.io.field_tests import FIELDS
+from bridgerel.io.netcdf import as_json
+from bridgerel.probability.parameters import Parameter, Parameters
+from bridgerel.report.summary import INTERVAL, STAGES
+from bridgerel.surrogate.model import Surrogate
+
+_LIBRARIES = ("numpy", "scipy", "xarray", "pymc", "nutpie", "arviz")
+_CHAINS = {"chain": np.arange(CHAINS), "draw": np.arange(DRAWS)}
+
+
+def stated(parameter: Parameter) -> str:
+    return "follows from the others" if callable(parameter.prior) else str(parameter.prior)
+
+
+def header(
+    bridge: Bridge,
+    surrogate: Surrogate,
+    scenario: Scenario,
+    checks: Sequence[Check],
+    notes: Sequence[str],
+    seed: int,
+) -> xr.Dataset:
+    versions = {"bridgerel": __version__, "python": platform.python_version()}
+    attrs = {
+        "name": bridge.name,
+        "reference": scenario.reference,
+        "caveat": scenario.caveat,
+        "measure": surrogate.measure,
+        "seed": seed,
+        "scenario": as_json(
+            {"pga": scenario.pga, "years": None if scenario.pga else scenario.years}
+        ),
+        "bridge": bridge.model_dump_json(),
+        "limit_states": as_json(describe_limit_states(bridge)),
+        "surrogate": as_json({**surrogate.campaign, "validation": surrogate.validation}),
+        "checks": as_json([asdict(check) for check in checks]),
+        "notes": as_json(notes),
+        "versions": as_json(versions | {name: version(name) for name in _LIBRARIES}),
+    }
+    return xr.Dataset(attrs=attrs)
+
+
+def draws(parameters: Parameters, values: Mapping[str, Array]) -> xr.Dataset:
+    variables = {
+        name: (
+            tuple(_CHAINS),
+            values[name].reshape(CHAINS, DRAWS),
+            {"long_name": p.label, "units": p.unit, "topic": p.topic, "prior": stated(p)},
+        )
+        for name, p in parameters.items()
+    }
+    return xr.Dataset(variables, _CHAINS)
+
+
+def posterior(parameters: Parameters, fitted: Posterior) -> dict[str, xr.Dataset]:
+    diverging = tuple(_CHAINS), fitted.diverging.reshape(CHAINS, DRAWS)
+    return {
+        "/prior": draws(parameters, fitted.prior),
+        "/posterior": draws(parameters, fitted.updated).assign_attrs(
+            sampled=as_json(fitted.sampled)
+        ),
+        "/sample_stats": xr.Dataset({"diverging": diverging}, _CHAINS),
+    }
+
+
+def failure(
+    parameters: Parameters, integrals: xr.Dataset, theta: Mapping[str, Mapping[str, Array]]
+) -> xr.Dataset:
+    """Each POF with the draw of θ that gave it."""
+    values = [np.column_stack([theta[stage][name] for name in parameters]) for stage in STAGES]
+    variables = {"theta": (("stage", "draw", "parameter"), values)} | {
+        s.name: (("stage", "draw", f"{s.name}_bin"), [theta[stage][s.name] for stage in STAGES])
+        for s in parameters.shares
+    }
+    kept = integrals.drop_dims("intensity")
+    return kept.assign(variables).assign_coords(parameter=list(parameters))
+
+
+def fragility(curves: xr.DataArray) -> xr.Dataset:
+    lower, upper = (curves.quantile(q, "draw").drop_vars("quantile") for q in INTERVAL)
+    return xr.Dataset({"mean": curves.mean("draw"), "lower": lower, "upper": upper})
+
+
+def inputs(scenario: Scenario, evidence: Sequence[Evidence]) -> dict[str, xr.Dataset]:
+    groups = {}
+    if curve := scenario.curve:
+        rate = {"rate": ("intensity", curve.rate, {"units": "1/year"})}
+        groups["/hazard"] = xr.Dataset(
+            rate, {"intensity": curve.intensity}, {"source": scenario.source}
+        )
+    for number, item in enumerate(evidence, start=1):
+        table, units = item.table, {field.name: field.unit for field in FIELDS[item.kind]}
+        columns = {
+            name: ("row", data, {"units": units[name]}) for name, data in table.columns.items()
+        }
+        about = {"kind": item.kind, "source": table.source, "sha256": table.digest}
+        about["options"] = as_json(item.options)
+        groups[f"/evidence/{number}"] = xr.Dataset(columns, {"row": table.rows}, about)
+    return groups

@@ -1,0 +1,98 @@
+"""What a failure probability refers to: a period under a hazard curve, or a given shaking."""
+
+import math
+from dataclasses import dataclass
+from numbers import Real
+
+import numpy as np
+
+from bridgerel._types import FilePath
+from bridgerel.bridge import Bridge
+from bridgerel.errors import InputError
+from bridgerel.fem.design import Range
+from bridgerel.io.hazard import read_hazard
+from bridgerel.loads.hazard import HazardCurve, Shaking
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`pga` is one intensity or the two ends of a range, and is empty for a period of `years`."""
+
+    curve: HazardCurve | None
+    source: str
+    illustrative: bool
+    pga: tuple[float, ...]
+    years: float
+
+    @classmethod
+    def of(
+        cls,
+        bridge: Bridge,
+        hazard: FilePath | None,
+        pga: float | tuple[float, float] | None,
+        years: float,
+    ) -> "Scenario":
+        if not _positive(years):
+            raise InputError(f"years must be a positive number, not {years!r}.")
+        given = () if pga is None else _intensities(bridge, pga)
+        if given and (hazard is not None or years != 1):
+            raise InputError(
+                "a POF given a PGA takes no hazard file and no years. Give one or the other."
+            )
+        path = hazard if hazard is not None else bridge.hazard.file
+        if len(given) == 1:
+            return cls(None, "", False, given, 1.0)
+        curve = bridge.hazard.stated_curve() if path is None else read_hazard(path, bridge.measure)
+        if curve is None and not given:
+            raise InputError(
+                f"{bridge.name}: there is no hazard curve in {bridge.measure}. Give return_periods "
+                "or file under [hazard], or pass --hazard or --pga."
+            )
+        illustrative = hazard is None and bridge.hazard.illustrative
+        return cls(curve, str(path or "the bridge file"), illustrative, given, float(years))
+
+    @property
+    def reference(self) -> str:
+        if self.pga:
+            return f"given a PGA of {' to '.join(f'{value:g}' for value in self.pga)} g"
+        return "per year" if self.years == 1 else f"in {self.years:g} years"
+
+    @property
+    def caveat(self) -> str:
+        if self.curve is None:
+            return "The shaking is spread evenly in logs over its range." if self.pga[1:] else ""
+        known = "The hazard curve is taken as known: the intervals leave out its uncertainty."
+        return (
+            f"{known} It is illustrative, and not that of any site." if self.illustrative else known
+        )
+
+    def shaking(self, trained: Range, step: float = 1 / 3) -> Shaking:
+        if len(self.pga) == 1:
+            return Shaking.at(self.pga[0])
+        if self.pga:
+            return Shaking.between(self.pga[0], self.pga[1], self.curve, step)
+        assert self.curve is not None
+        return Shaking.over(self.years, self.curve, trained.low, trained.high, step)
+
+
+def _positive(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf
+
+
+def _intensities(bridge: Bridge, pga: float | tuple[float, float]) -> tuple[float, ...]:
+    values = np.atleast_1d(pga).tolist()
+    if (
+        len(values) not in (1, 2)
+        or not all(map(_positive, values))
+        or values != sorted(set(values))
+    ):
+        raise InputError(
+            f"pga must be a positive number, or a range from low to high, not {pga!r}."
+        )
+    if max(values) > 10:
+        raise InputError(f"pga is in g, and {max(values):g} g is not plausible.")
+    if bridge.measure.periods:
+        raise InputError(
+            f"{bridge.name}: a PGA was given, but hazard.intensity is {bridge.measure}."
+        )
+    return tuple(map(float, values))

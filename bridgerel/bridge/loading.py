@@ -1,0 +1,106 @@
+"""Reads a bridge file, and those that it extends."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from bridgerel._types import FilePath
+from bridgerel.bridge.schema import Bridge
+from bridgerel.bundled import bundled
+from bridgerel.errors import InputError
+from bridgerel.text import read_text
+
+_CURVE_KEYS = ("return_periods", "file", "illustrative")
+
+
+def load_bridge(source: FilePath) -> Bridge:
+    """The bridge in a TOML file, or the bundled one of this name."""
+    stated = _read(_locate(source, Path()), ())
+    try:
+        return Bridge.model_validate(stated)
+    except ValidationError as error:
+        raise InputError(f"{source}: {_explain(error)}") from None
+
+
+def _locate(source: FilePath, folder: Path) -> Path:
+    path = folder / Path(source).expanduser()
+    models = {model.stem: model for model in bundled("models").glob("*.toml")}
+    if path.is_file():
+        return path
+    if str(source) in models:
+        return models[str(source)]
+    raise InputError(
+        f"{path}: there is no such file, and no bundled bridge of that name. "
+        f"The bundled ones are: {', '.join(sorted(models))}."
+    )
+
+
+def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
+    if path.resolve() in children:
+        raise InputError(f"{path}: the file extends itself, directly or through others.")
+    text = read_text(path)
+    try:
+        stated = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        line = re.search(r"line (\d+)", str(error))
+        quoted = ": " + text.split("\n")[int(line[1]) - 1].strip() if line else "."
+        raise InputError(f"{path}: this is not valid TOML. {error}{quoted}") from None
+    stated.setdefault("name", path.stem)
+    _anchor_paths(stated, path.resolve().parent)
+    if "extends" not in stated:
+        return stated
+    try:
+        parent = _locate(str(stated.pop("extends")), path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: extends: {error}") from None
+    return _extend(_read(parent, (*children, path.resolve())), stated)
+
+
+def _anchor_paths(stated: dict[str, Any], folder: Path) -> None:
+    def anchored(value: Any) -> Any:
+        if isinstance(value, list):
+            return [anchored(item) for item in value]
+        if not isinstance(value, str):
+            return value
+        return folder / Path(value.replace("\\", "/")).expanduser()
+
+    for name, only in (("evidence", None), ("hazard", "file"), ("campaign", "records")):
+        if isinstance(table := stated.get(name), dict):
+            table.update({key: anchored(table[key]) for key in table if only in (None, key)})
+
+
+def _extend(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
+    """Each key of a child's table replaces the parent's whole, so two priors are never blended."""
+    merged = parent | child
+    for name, own in child.items():
+        inherited = parent.get(name)
+        if not (isinstance(own, dict) and isinstance(inherited, dict)):
+            continue
+        if name == "hazard" and _replaces_curve(own, inherited):
+            inherited = {key: value for key, value in inherited.items() if key not in _CURVE_KEYS}
+        merged[name] = inherited | own
+    return merged
+
+
+def _replaces_curve(own: dict[str, Any], inherited: dict[str, Any]) -> bool:
+    """A curve is not inherited beside a new one, or into another measure of intensity."""
+    measure = str(inherited.get("intensity", "PGA")).lower()
+    same_measure = str(own.get("intensity", measure)).lower() == measure
+    return "file" in own or "return_periods" in own or not same_measure
+
+
+def _explain(error: ValidationError) -> str:
+    first = error.errors()[0]
+    place = ".".join(str(part) for part in first["loc"] if part != "[key]")
+    if first["type"] == "missing":
+        return f"{place} is missing."
+    if first["type"] == "value_error":
+        cause = str(first["ctx"]["error"])
+    elif first["type"] == "model_type":
+        cause = f"expected a table, [{place}]."
+    else:
+        cause = f"{first['msg']}, not {first['input']!r}."
+    return f"{place}: {cause}" if place else cause

@@ -1,0 +1,261 @@
+"""What a bridge file may hold. docs/bridge-file.md describes every key."""
+
+import math
+from dataclasses import fields
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    StrictBool,
+    field_validator,
+    model_validator,
+)
+
+from bridgerel.bridge.units import within
+from bridgerel.capacity.section import KPA, Section
+from bridgerel.capacity.shear import SHEAR_FORMULAS, ShearFormula
+from bridgerel.errors import suggest
+from bridgerel.loads.hazard import HazardCurve
+from bridgerel.loads.motion import GRAVITY, Measure
+from bridgerel.nodes import default_parameters
+from bridgerel.probability.distributions import Prior
+from bridgerel.probability.parameters import Belief, Parameters
+
+
+class Table(BaseModel):
+    """A table of the file. It knows all its keys, so a misspelt one is an error."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, stated: Any) -> Any:
+        for key in stated if isinstance(stated, dict) else ():
+            if key not in cls.model_fields:
+                extra = ["extends"] if cls is Bridge else []
+                raise ValueError(
+                    f'unknown key "{key}". {suggest(key, [*cls.model_fields, *extra])}'
+                )
+        return stated
+
+
+class Column(Table):
+    diameter: Annotated[float, within(0.1, 10, "m")]
+    height: Annotated[float, within(0.1, 150, "m")]
+    cover: Annotated[float, within(0, 0.3, "m")]
+    bars: Annotated[int, within(4, 500)]
+    bar_diameter: Annotated[float, within(0.002, 0.08, "m")]
+    spiral_diameter: Annotated[float, within(0.001, 0.05, "m")]
+    spiral_pitch: Annotated[float, within(0.005, 1.5, "m")]
+
+    @property
+    def section(self) -> Section:
+        return Section(**self.model_dump(exclude={"height"}))
+
+    @model_validator(mode="after")
+    def _fits(self) -> Self:
+        radius = self.section.bar_radius
+        if 2 * radius * math.sin(math.pi / self.bars) < self.bar_diameter:
+            room = math.pi / math.asin(self.bar_diameter / (2 * max(radius, self.bar_diameter)))
+            raise ValueError(
+                f"{self.bars} bars of {1000 * self.bar_diameter:g} mm do not fit inside the spiral: "
+                f"there is room for {int(room) if radius > self.bar_diameter else 'under 6'}. "
+                "Check bars, bar_diameter, cover and diameter."
+            )
+        if self.spiral_pitch < self.spiral_diameter:
+            raise ValueError("spiral_pitch is less than spiral_diameter, so the turns overlap.")
+        return self
+
+
+class Bent(Table):
+    columns: Annotated[int, within(1, 12)]
+    spacing: Annotated[float, within(0, 50, "m")] = 0.0
+    dead_load: Annotated[float, within(0, 1e6, "kN")]
+    lane_width: Annotated[float, within(0, 20, "m")] = 3.5
+
+
+class Bearings(Table):
+    """The stiffness of all the bent's bearings together. See `Bridge.bearing_stiffness`."""
+
+    horizontal: Annotated[float, within(10, 1e10, "kN/m")] | None = None
+    vertical: Annotated[float, within(10, 1e10, "kN/m")] | None = None
+
+
+class Analysis(Table):
+    p_delta: StrictBool = True
+    damping: Annotated[float, within(0, 0.2)] = 0.05
+    time_step: Annotated[float, within(0.0005, 0.02, "s")] = 0.01
+    collapse_drift: Annotated[float, within(0.02, 0.3)] = 0.12
+    fibre_refinement: Annotated[int, within(1, 4)] = 1
+
+
+def _ordered(pair: Any) -> Any:
+    numbers = isinstance(pair, list | tuple) and all(type(x) in (int, float) for x in pair)
+    if not numbers or len(pair) != 2 or not 0 < pair[0] < pair[1]:
+        raise ValueError(f"{pair!r} is not a range [low, high] of positive numbers.")
+    return pair
+
+
+_Range = Annotated[tuple[float, float], BeforeValidator(_ordered)]
+
+
+class Campaign(Table):
+    """How a surrogate is built when there is none. A range replaces the default one."""
+
+    runs: Annotated[int, within(10, 1e6)] = 1000
+    records: Path | None = None
+    intensity: _Range | None = None
+    fc: _Range | None = None
+    fy: _Range | None = None
+    modulus_factor: _Range | None = None
+    hardening: _Range | None = None
+    weight: _Range | None = None
+
+
+class Hazard(Table):
+    intensity: str = "PGA"
+    return_periods: dict[float, Annotated[float, within(1e-5, 20)]] | None = None
+    file: Path | None = None
+    illustrative: StrictBool = False
+
+    @field_validator("intensity")
+    @classmethod
+    def _is_a_measure(cls, text: str) -> str:
+        Measure.parse(text, fundamental=1.0)
+        return text
+
+    @model_validator(mode="after")
+    def _one_curve(self) -> Self:
+        if self.return_periods is not None:
+            if self.file:
+                raise ValueError("give return_periods or file, not both.")
+            if min(self.return_periods, default=1) <= 0:
+                raise ValueError("return_periods must be positive numbers of years.")
+            self.stated_curve()
+        return self
+
+    def stated_curve(self) -> HazardCurve | None:
+        if self.return_periods is None:
+            return None
+        periods, intensities = list(self.return_periods), list(self.return_periods.values())
+        return HazardCurve.through(np.array(intensities), 1 / np.array(periods))
+
+
+class LimitStates(Table):
+    shear_model: Annotated[
+        Literal["ntc", "aci", "ucsd"], BeforeValidator(lambda name: str(name).lower())
+    ] = "ntc"
+    shear_coefficients: dict[str, Annotated[float, within(0, 90)]] = Field(default_factory=dict)
+    drift: Annotated[float, within(0.0005, 0.3)] = 0.02
+    buckling_restraint: Annotated[float, within(0, 500)] = 150.0
+
+    @model_validator(mode="after")
+    def _known_coefficients(self) -> Self:
+        known = [field.name for field in fields(SHEAR_FORMULAS[self.shear_model])]
+        for name in self.shear_coefficients:
+            if name not in known:
+                raise ValueError(
+                    f'{self.shear_model} has no shear coefficient "{name}". {suggest(name, known)}'
+                )
+        return self
+
+    def shear_formula(self, name: str) -> ShearFormula:
+        """The named formula, with this file's coefficients if it is the chosen one."""
+        return SHEAR_FORMULAS[name](**(self.shear_coefficients if name == self.shear_model else {}))
+
+
+_Files = Annotated[
+    tuple[Path, ...], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
+]
+
+
+class EvidenceFiles(Table):
+    rebound: _Files = ()
+    cores: _Files = ()
+    rebar: _Files = ()
+    wim: _Files = ()
+
+
+_Belief = Annotated[
+    Belief,
+    PlainValidator(lambda spec: Prior.from_dict(spec) if isinstance(spec, dict) else spec),
+    PlainSerializer(lambda prior: prior.to_dict() if isinstance(prior, Prior) else prior),
+]
+
+
+class Bridge(Table):
+    """One bent of a bridge, with what is believed of its materials, traffic and hazard."""
+
+    name: str
+    column: Column
+    bent: Bent
+    bearings: Bearings = Bearings()
+    analysis: Analysis = Analysis()
+    campaign: Campaign = Campaign()
+    priors: dict[str, _Belief] = Field(default_factory=dict)
+    hazard: Hazard = Hazard()
+    limit_states: LimitStates = LimitStates()
+    evidence: EvidenceFiles = EvidenceFiles()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.bent.columns > 1 and self.bent.spacing < self.column.diameter:
+            raise ValueError(
+                f"bent.spacing: {self.bent.columns} columns need a spacing, centre to centre, of "
+                f"at least their diameter, {self.column.diameter:g} m."
+            )
+        if self.limit_states.drift >= self.analysis.collapse_drift:
+            raise ValueError(
+                f"limit_states.drift: {self.limit_states.drift:g} is not below the drift at which "
+                f"a run counts as a collapse, {self.analysis.collapse_drift:g}."
+            )
+        default_parameters().with_priors(self.priors)
+        return self
+
+    @property
+    def parameters(self) -> Parameters:
+        """Every parameter, with this file's priors in place of the defaults."""
+        return default_parameters(self.limit_states.shear_model).with_priors(self.priors)
+
+    @property
+    def shear_span_across(self) -> float:
+        """Across the bridge a cap makes the columns bend in double curvature."""
+        return self.column.height / (2 if self.bent.columns > 1 else 1)
+
+    @property
+    def bearing_stiffness(self) -> tuple[float, float]:
+        """Horizontal and vertical, in kN/m. By default the dead load moves them 20 and 10 mm."""
+        load = self.bent.dead_load
+        return self.bearings.horizontal or load / 0.02, self.bearings.vertical or load / 0.01
+
+    @property
+    def period(self) -> float:
+        """T1 (s): sway along the bridge, with a nominal cracked stiffness of 0.35 × 27 GPa × Ig."""
+        rigidity = 0.35 * 27_000 * KPA * self.column.section.gross_inertia
+        sway = self.column.height**3 / (3 * rigidity * self.bent.columns)
+        flexibility = sway + 1 / self.bearing_stiffness[0]
+        return 2 * math.pi * math.sqrt(self.bent.dead_load / GRAVITY * flexibility)
+
+    @property
+    def measure(self) -> Measure:
+        """The measure of intensity, for the hazard curve and the surrogate alike."""
+        return Measure.parse(self.hazard.intensity, self.period if self.bent.dead_load else None)
+
+    @property
+    def structure(self) -> dict[str, Any]:
+        """All that the finite-element runs depend on: a surrogate serves any bridge that shares it."""
+        tables = self.model_dump(include={"column", "bent", "analysis"})
+        flat = {f"{name}.{key}": value for name in tables for key, value in tables[name].items()}
+        horizontal, vertical = self.bearing_stiffness
+        return flat | {
+            "bent.spacing": self.bent.spacing if self.bent.columns > 1 else 0.0,
+            "bearings.horizontal": horizontal,
+            "bearings.vertical": vertical,
+        }

@@ -1,0 +1,55 @@
+"""Deformation of a column: yield, the plastic hinge, and drift capacities. Lengths in m."""
+
+import numpy as np
+
+from bridgerel._types import Array, Real
+from bridgerel.capacity.section import KPA, STEEL_MODULUS, Section
+
+
+def yield_curvature(section: Section, fy: float) -> float:
+    """Of the bilinear idealisation of a circular section (Priestley, Calvi and Kowalsky 2007)."""
+    return 2.25 * fy / STEEL_MODULUS / section.diameter
+
+
+def strain_penetration(section: Section, fy: float) -> float:
+    """How far the bars' yielding reaches into the footing or the cap."""
+    return 0.022 * section.bar_diameter * fy
+
+
+def yield_drift(section: Section, fy: float, shear_span: float) -> float:
+    length = shear_span + strain_penetration(section, fy)
+    return yield_curvature(section, fy) * length**2 / (3 * shear_span)
+
+
+def hinge_length(section: Section, fy: float, shear_span: float) -> float:
+    """After Paulay and Priestley (1992)."""
+    penetration = strain_penetration(section, fy)
+    return max(0.08 * shear_span + penetration, 2 * penetration)
+
+
+def slenderness_factor(section: Section, shear_span: float) -> float:
+    """How the shear span enters both drift capacities."""
+    return 1 + shear_span / (10 * section.diameter)
+
+
+def _axial_factor(section: Section, fc: Real, axial: Real) -> Array:
+    return np.asarray(np.maximum(1 - axial / (KPA * section.gross_area * fc), 0))
+
+
+def spalling_drift(section: Section, fc: Real, axial: Real, shear_span: float) -> Array:
+    """Drift ratio at which the cover spalls (Berry and Eberhard 2003)."""
+    return 0.016 * _axial_factor(section, fc, axial) * slenderness_factor(section, shear_span)
+
+
+def buckling_drift(
+    section: Section, fc: Real, fyh: Real, axial: Real, shear_span: float, restraint: float = 150
+) -> Array:
+    """Drift ratio at which the bars buckle (Berry and Eberhard 2003).
+
+    `restraint` is their ke. A spiral with a pitch of over six bar diameters gives none.
+    """
+    if section.spiral_pitch > 6 * section.bar_diameter:
+        restraint = 0
+    confinement = section.spiral_ratio * fyh / fc * section.bar_diameter / section.diameter
+    shape = _axial_factor(section, fc, axial) * slenderness_factor(section, shear_span)
+    return np.asarray(0.0325 * (1 + restraint * confinement) * shape)

@@ -1,0 +1,113 @@
+"""`simulate` and `train`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bridgerel.cli.options import BridgeName, Json, Seed, show
+from bridgerel.errors import InputError
+from bridgerel.io.files import require_writable
+
+
+def simulate(
+    bridge: BridgeName,
+    runs: Annotated[int, typer.Option(min=1, max=10**6, help="How many runs the campaign has.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The campaign's NetCDF file.")],
+    records: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="A folder of AT2 files, in place of FEMA P695."),
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Local workers; one for each core by default.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDR", help="A Dask scheduler that is already running.")
+    ] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace another campaign in that file.")
+    ] = False,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Run an OpenSees campaign. If it is interrupted, the same command goes on with it."""
+    from bridgerel.bridge import load_bridge
+    from bridgerel.fem import campaign
+    from bridgerel.io.records import read_suite
+    from bridgerel.report.progress import campaign_progress
+
+    if workers and scheduler:
+        raise InputError("--workers is for a local cluster. Give it or --scheduler, not both.")
+    loaded = load_bridge(bridge)
+    plan = campaign.Plan(loaded, read_suite(records or loaded.campaign.records), runs, seed)
+    try:
+        with campaign_progress() as progress:
+            done, reused = campaign.simulate(
+                plan,
+                out,
+                workers=workers,
+                scheduler=scheduler,
+                overwrite=overwrite,
+                progress=progress,
+            )
+    except KeyboardInterrupt:
+        print("Stopped. The finished runs are kept, and the same command goes on.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    counts = campaign.count_outcomes(done) | {"reused": reused}
+    text = (
+        "{runs} runs: {collapsed} collapsed, {unconverged} did not converge, and {lost} crashed or "
+        "timed out. {reused} were reused."
+    ).format(**counts)
+    show(as_json, counts | {"file": str(out)}, f"{text}\nWrote {out}.")
+
+
+def train(
+    campaign: Annotated[Path, typer.Argument(help="A file from `simulate`.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The surrogate's NetCDF file.")],
+    as_json: Json = False,
+) -> None:
+    """Train a surrogate on a campaign, and validate it with whole records left out."""
+    from bridgerel.fem.campaign import load_campaign
+    from bridgerel.report.tables import TextTable
+    from bridgerel.report.terminal import aligned
+    from bridgerel.surrogate import training
+    from bridgerel.surrogate.storage import save_surrogate
+
+    runs = load_campaign(campaign)
+    require_writable(out)
+    if out.exists() and out.samefile(campaign):
+        raise InputError(f"{out}: the surrogate would replace its campaign. Name another file.")
+    try:
+        surrogate = training.train(runs)
+    except InputError as error:
+        raise InputError(f"{campaign}: {error}") from None
+    save_surrogate(surrogate, out)
+
+    def percent(share: float | None) -> str:
+        return "–" if share is None else f"{share:.0%}"
+
+    table = TextTable(
+        [
+            "Whole records left out",
+            "R²",
+            "90 % covers",
+            "weak",
+            "middle",
+            "strong",
+            "record's share",
+        ],
+        [
+            [
+                name,
+                f"{figures['r2']:.2f}",
+                *map(percent, [figures["coverage90"], *figures["coverage90_by_third"]]),
+                percent(figures["record_share"]),
+            ]
+            for name, figures in surrogate.validation.items()
+        ],
+    )
+    check = surrogate.check(["drift", "shear"])
+    result = {"validation": surrogate.validation, "checks": [vars(check)], "file": str(out)}
+    verdict = check.message if check.passed else f"CHECK FAILED, {check.name}: {check.message}"
+    show(as_json, result, f"{aligned(table)}\n\n{verdict}\nWrote {out}.")

@@ -1,0 +1,101 @@
+"""`init` and `inspect`."""
+
+import os
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from bridgerel.cli.options import Json, show
+from bridgerel.errors import InputError
+from bridgerel.io.files import write_bytes
+
+Kind = StrEnum("Kind", "rebound cores rebar wim hazard record")  # type: ignore[misc]
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="Created if it is not there.")],
+    as_json: Json = False,
+) -> None:
+    """Write a commented bridge file, and empty test files with their headers."""
+    templates = {
+        folder / path.name: path for path in sorted((Path(__file__).parent / "templates").iterdir())
+    }
+    if taken := [path.name for path in templates if os.path.lexists(path)]:
+        raise InputError(f"{folder}: it already holds {', '.join(taken)}. Nothing was written.")
+    for path, template in templates.items():
+        write_bytes(path, template.read_bytes())
+    text = (
+        f"Wrote {', '.join(path.name for path in templates)} in {folder}.\n"
+        f"Edit them, then run: bridgerel assess {folder / 'bridge.toml'}"
+    )
+    show(as_json, {"files": [str(path) for path in templates]}, text)
+
+
+def inspect(
+    file: Annotated[Path, typer.Argument(help="The file; for a record, also a folder of them.")],
+    kind: Annotated[Kind, typer.Option("--as", help="What the file holds.")],
+    as_json: Json = False,
+) -> None:
+    """Show what is read from a file."""
+    special = {"record": _record, "hazard": _hazard}
+    result, lines = special[kind](file) if kind in special else _test_file(file, kind)
+    show(as_json, result, "\n".join(lines))
+
+
+def _test_file(path: Path, kind: str) -> tuple[dict[str, Any], list[str]]:
+    import numpy as np
+
+    from bridgerel.io.field_tests import FIELDS
+    from bridgerel.io.tables import read_table
+
+    table = read_table(path, FIELDS[kind])
+    columns: dict[str, dict[str, Any]] = {}
+    lines = []
+    for field in (field for field in FIELDS[kind] if field.name in table.columns):
+        values, name = table.columns[field.name], field.name
+        if not field.noun:
+            columns[name] = {"distinct": len(set(values) - {""})}
+            lines.append(f"{name}: {columns[name]['distinct']} different")
+        elif len(known := values[~np.isnan(values)]):
+            columns[name] = {
+                "count": len(known),
+                "mean": float(f"{known.mean():.12g}"),
+                "unit": field.unit,
+            }
+            spread = f"mean {known.mean():.5g}, from {known.min():.5g} to {known.max():.5g}"
+            lines.append(f"{name}: {len(known)} values, {spread} {field.unit}".strip())
+    main = next(field.name for field in FIELDS[kind] if field.noun)
+    return {**columns[main], "columns": columns, "notes": table.notes}, [*lines, *table.notes]
+
+
+def _hazard(path: Path) -> tuple[dict[str, Any], list[str]]:
+    from bridgerel.io.hazard import read_hazard
+
+    curve = read_hazard(path)
+    points = zip(curve.intensity, curve.rate, strict=True)
+    lines = [f"{intensity:g} g: exceeded {rate:.4g} times a year" for intensity, rate in points]
+    return {"intensity": curve.intensity.tolist(), "rate": curve.rate.tolist()}, lines
+
+
+def _record(path: Path) -> tuple[dict[str, Any], list[str]]:
+    from bridgerel.io.records import read_at2, read_folder
+
+    if path.is_dir():
+        series = [
+            (f"{motion.name}, {side}", motion.dt, values)
+            for motion in read_folder(path)
+            for side, values in zip(("H1", "H2", "V"), motion.acceleration, strict=False)
+        ]
+    else:
+        component = read_at2(path)
+        series = [(component.name, component.dt, component.acceleration)]
+    components = [
+        {"name": name, "points": len(values), "dt": dt, "pga": float(abs(values).max())}
+        for name, dt, values in series
+    ]
+    lines = [
+        "{name}: {points} points at {dt:g} s, peak {pga:.4g} g".format(**c) for c in components
+    ]
+    return {"components": components}, lines

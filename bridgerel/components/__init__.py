@@ -1,0 +1,1 @@
+"""Structural components: demand against capacity."""

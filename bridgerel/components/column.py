@@ -1,0 +1,102 @@
+"""The limit states of a bent's column: the surrogate's demands against its capacities."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from bridgerel._types import Array
+from bridgerel.bridge import Bridge
+from bridgerel.capacity.drift import buckling_drift, spalling_drift
+from bridgerel.capacity.shear import State
+from bridgerel.components.component import Outcome
+from bridgerel.fem.design import bent_of, inputs_of
+from bridgerel.surrogate.model import Surrogate
+
+
+def describe_limit_states(bridge: Bridge) -> dict[str, str]:
+    chosen = bridge.limit_states
+    return {
+        "flexure": "A hinge forms: (P, M) leaves the nominal interaction diagram. This is damage.",
+        "shear": f"The shear exceeds the {chosen.shear_model.upper()} strength, with its error.",
+        "drift": f"The peak drift exceeds {chosen.drift:g}.",
+        "spalling": "The cover spalls, by the drift capacity of Berry and Eberhard.",
+        "buckling": "The bars buckle, by the drift capacity of Berry and Eberhard.",
+        "system": "Shear, buckling or collapse.",
+    }
+
+
+def demands_of(bridge: Bridge) -> dict[str, str]:
+    """The response that each limit state is judged on."""
+    return {
+        "flexure": "utilisation",
+        "shear": f"shear_{bridge.limit_states.shear_model}",
+        "drift": "drift",
+        "spalling": "damage_drift",
+        "buckling": "damage_drift",
+    }
+
+
+class Column:
+    """With `count` functions drawn from the surrogate: one for each draw of θ."""
+
+    def __init__(self, bridge: Bridge, surrogate: Surrogate, count: int, seed: int) -> None:
+        self.bent, self.chosen = bent_of(bridge), bridge.limit_states
+        self.demands = demands_of(bridge)
+        self.functions = surrogate.draw(self.demands.values(), count, seed)
+        self.correlation = surrogate.residual_correlation(
+            self.demands["shear"], self.demands["buckling"]
+        )
+
+    def capacities(self, nodes: Mapping[str, Array]) -> dict[str, Array | float]:
+        """In the terms of `demands`, at the same materials and trucks that the demands have."""
+        section, span, inputs = self.bent.section, self.bent.shear_span_across, inputs_of(nodes)
+        fc, fy = nodes["fc"], nodes["fy"]
+        axial = self.bent.gravity_axial(inputs["load1"] + inputs["load2"])
+        shear = self.chosen.shear_formula(self.chosen.shear_model)
+        buckling = buckling_drift(section, fc, fy, axial, span, self.chosen.buckling_restraint)
+        return {
+            "flexure": 1.0,
+            "shear": nodes["shear_error"] * shear(section, State(fc, fy, fy, axial, span)),
+            "drift": self.chosen.drift,
+            "spalling": nodes["spalling_error"] * spalling_drift(section, fc, axial, span),
+            "buckling": nodes["buckling_error"] * buckling,
+        }
+
+    def evaluate(
+        self, draws: slice, nodes: Mapping[str, Array], spare: Array, intensity: Array
+    ) -> Outcome:
+        prediction = self.functions.at(draws, inputs_of(nodes), intensity)
+        probits = {
+            name: prediction.probit(self.demands[name], capacity)
+            for name, capacity in self.capacities(nodes).items()
+        }
+        failure = {name: ndtr(probit) for name, probit in probits.items()}
+        failure["system"] = either(
+            failure["shear"],
+            failure["buckling"],
+            np.maximum(probits["shear"], probits["buckling"]),
+            self.correlation,
+            spare[..., None],
+        )
+        collapse = prediction.collapse()
+        standing = 1 - collapse
+        for name in failure.keys() - {"shear"}:  # its demand is the peak until the run ended
+            failure[name] *= standing
+            failure[name] += collapse
+        beyond = np.moveaxis(np.abs(prediction.x) > 1 + 1e-9, -1, 0)
+        return Outcome(
+            failure, dict(zip(self.functions.surrogate.domain.inputs, beyond, strict=True))
+        )
+
+
+def either(first: Array, second: Array, larger_probit: Array, rho: float, uniform: Array) -> Array:
+    """The probability that either of two correlated normal margins fails, averaged over `uniform`.
+
+    To the likelier failure it adds the rarer one, times the chance that the rarer comes alone.
+    `uniform` picks the rarer margin's value among those that fail (Genz 1992).
+    """
+    rarer = np.minimum(first, second)
+    failed = ndtri(np.maximum(uniform * rarer, 1e-300))
+    alone = ndtr((rho * failed - larger_probit) / np.sqrt(max(1 - rho**2, 1e-12)))
+    return np.asarray(np.maximum(first, second) + rarer * alone)

@@ -1,0 +1,27 @@
+"""What the integrator needs of a structural component."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from bridgerel._types import Array
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """At some draws of θ, each with its own points.
+
+    `failure` has each limit state's probability, of shape (draws, points, intensities). `outside`
+    marks, for each input, the points where the component's model was not trained.
+    """
+
+    failure: Mapping[str, Array]
+    outside: Mapping[str, Array]
+
+
+class Component(Protocol):
+    def evaluate(
+        self, draws: slice, nodes: Mapping[str, Array], spare: Array, intensity: Array
+    ) -> Outcome:
+        """`nodes` have the shape (draws, points), and so has `spare`: uniform numbers to use freely."""
+        ...

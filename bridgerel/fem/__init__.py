@@ -1,0 +1,1 @@
+"""The finite-element bent and its campaign. The only user of OpenSeesPy."""

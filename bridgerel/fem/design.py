@@ -1,0 +1,126 @@
+"""Which runs a campaign makes: a seeded, space-filling design that is wider than the priors."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bridgerel._types import Array
+from bridgerel.bridge import Bridge
+from bridgerel.capacity.section import KPA
+from bridgerel.errors import InputError
+from bridgerel.fem.bent import Bent
+from bridgerel.loads.traffic import bent_reaction
+from bridgerel.probability.sobol import sobol, stream
+
+VARIABLES = {
+    "intensity": ("g", "intensity of shaking"),
+    "PGA": ("g", "geometric mean of the horizontal peak accelerations, as recorded and scaled"),
+    "scale": ("1", "factor on the record"),
+    "angle": ("degree", "turn of the record in plan"),
+    "fc": ("MPa", "concrete strength"),
+    "Ec": ("MPa", "concrete modulus"),
+    "fy": ("MPa", "yield strength of bars and spiral"),
+    "fu": ("MPa", "tensile strength of the bars"),
+    "modulus_factor": ("MPa^0.5", "Ec over the root of fc"),
+    "hardening": ("1", "fu over fy"),
+    **{f"weight{lane}": ("kN", f"gross weight of the truck in lane {lane}") for lane in (1, 2)},
+    **{f"position{lane}": ("1", f"spans from the bent to truck {lane}") for lane in (1, 2)},
+    **{f"load{lane}": ("kN", f"load on the bent from truck {lane}") for lane in (1, 2)},
+}
+
+
+@dataclass(frozen=True)
+class Range:
+    """Of one input. With `log`, runs are spread evenly in its logarithm."""
+
+    low: float
+    high: float
+    log: bool = True
+
+    def at(self, fraction: Array) -> Array:
+        if self.log:
+            return np.asarray(self.low * (self.high / self.low) ** fraction)
+        return self.low + (self.high - self.low) * fraction
+
+    def fraction(self, value: Array) -> Array:
+        if self.log:
+            return np.asarray(np.log(value / self.low) / np.log(self.high / self.low))
+        return (value - self.low) / (self.high - self.low)
+
+
+def inputs_of(nodes: Mapping[str, Array]) -> dict[str, Array]:
+    """The surrogate's inputs beside the intensity, from the network's nodes.
+
+    Ec and fu enter as ratios, so that a box of inputs holds no impossible material.
+    """
+    return {
+        "fc": nodes["fc"],
+        "fy": nodes["fy"],
+        "modulus_factor": nodes["Ec"] / np.sqrt(nodes["fc"]),
+        "hardening": np.maximum(nodes["fu"] / nodes["fy"], 1.0),
+        "load1": bent_reaction(nodes["weight1"], nodes["position1"]),
+        "load2": bent_reaction(nodes["weight2"], nodes["position2"]),
+    }
+
+
+def domain_of(bridge: Bridge) -> dict[str, Range]:
+    """The default ranges, widened around the bridge's priors, unless its file states a range."""
+    stated, parameters = bridge.campaign, bridge.parameters
+
+    def around(name: str, low: float, high: float, margin: float) -> tuple[float, float]:
+        lower, upper = parameters[name].quantile(np.array([0.02, 0.98]))
+        return min(low, round(float(lower) / margin)), max(high, round(float(upper) * margin))
+
+    heaviest = (stated.weight or (0.0, 2000.0))[1]
+    return {
+        "intensity": Range(*stated.intensity or (0.02, 2.5 if bridge.measure.periods else 2.0)),
+        "fc": Range(*stated.fc or around("fc_mean", 10, 75, 1.4)),
+        "fy": Range(*stated.fy or around("fy_mean", 260, 700, 1.2)),
+        "modulus_factor": Range(*stated.modulus_factor or (2800, 7200)),
+        "hardening": Range(*stated.hardening or (1.0, 2.2)),
+        "load1": Range(0.0, heaviest, log=False),
+        "load2": Range(0.0, heaviest, log=False),
+    }
+
+
+def design(domain: Mapping[str, Range], records: int, runs: int, seed: int) -> dict[str, Array]:
+    """A longer design begins with the runs of a shorter one, so a campaign can be extended."""
+    # Sobol's first two dimensions are the most even: each record meets every intensity.
+    record, intensity, *rest = sobol(runs, 11, stream(seed, "design")).T
+    fc, fy, modulus, hardening, angle, weight1, position1, weight2, position2 = rest
+    nodes = {"fc": domain["fc"].at(fc), "fy": domain["fy"].at(fy)}
+    nodes |= {
+        "Ec": domain["modulus_factor"].at(modulus) * np.sqrt(nodes["fc"]),
+        "fu": domain["hardening"].at(hardening) * nodes["fy"],
+        "weight1": domain["load1"].at(weight1),
+        "weight2": domain["load2"].at(weight2),
+        "position1": 2 * position1 - 1,
+        "position2": 2 * position2 - 1,
+    }
+    return {
+        "record": (record * records).astype(int),
+        "intensity": domain["intensity"].at(intensity),
+        "angle": 360 * angle,
+        **nodes,
+        **inputs_of(nodes),
+    }
+
+
+def bent_of(bridge: Bridge) -> Bent:
+    section, load = bridge.column.section, bridge.bent.dead_load / bridge.bent.columns
+    stress = load / (KPA * section.gross_area)
+    fc = bridge.parameters.medians()["fc_mean"]
+    if not 0.001 * fc < stress < 0.8 * fc:
+        raise InputError(
+            f"{bridge.name}: bent.dead_load: {bridge.bent.dead_load:g} kN stresses the columns to "
+            f"{stress:.3g} MPa, which is not plausible for concrete of {fc:.0f} MPa."
+        )
+    return Bent(
+        section=section,
+        height=bridge.column.height,
+        bearing_stiffness=bridge.bearing_stiffness,
+        shear_span_across=bridge.shear_span_across,
+        **bridge.bent.model_dump(),
+        **bridge.analysis.model_dump(),
+    )

@@ -1,0 +1,21 @@
+"""Loads OpenSeesPy. Only a child process does this: see `bridgerel.isolation`."""
+
+import ctypes
+import sys
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+
+@cache
+def load() -> Any:
+    # The Linux wheel holds a BLAS, but does not find it unless the system has one too.
+    wheel = find_spec("openseespylinux") if sys.platform == "linux" else None
+    if wheel and wheel.origin:
+        for name in ("libquadmath", "libgfortran", "libgomp", "libblas", "liblapack"):
+            for library in (Path(wheel.origin).parent / "lib").glob(f"{name}.so*"):
+                ctypes.CDLL(str(library), mode=ctypes.RTLD_GLOBAL)
+    import openseespy.opensees as ops
+
+    return ops

@@ -1,0 +1,1 @@
+"""Measurement models, sampling and its checks. The only user of PyMC."""

@@ -1,0 +1,144 @@
+"""From priors and evidence to draws of every parameter, with the checks on them."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from bridgerel._types import Array, Tensor
+from bridgerel.checks import Check
+from bridgerel.inference.evidence import Evidence, Term
+from bridgerel.inference.locations import location_terms
+from bridgerel.probability.distributions import Prior
+from bridgerel.probability.network import Network
+from bridgerel.probability.parameters import Parameters
+from bridgerel.probability.sobol import stream
+
+if TYPE_CHECKING:
+    from bridgerel.inference.sampler import Sampler
+
+CHAINS, DRAWS = 4, 1024
+
+_EFFORTS = ((1, 0.9), (5, 0.98))  # thinning and target acceptance: the second is for hard cases
+_FALSE_ALARM = 0.02
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Arrays have a row for each draw, chain after chain.
+
+    `sampled` names what the evidence touched. Everything else keeps its prior draws.
+    """
+
+    prior: Mapping[str, Array]
+    updated: Mapping[str, Array]
+    sampled: tuple[str, ...]
+    diverging: Array
+    checks: tuple[Check, ...]
+
+
+class _Spy(Mapping[str, Tensor]):
+    """Notes which parameters a likelihood asks for, through any formula."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters, self.medians, self.asked = parameters, parameters.medians(), set[str]()
+
+    def __getitem__(self, name: str) -> Tensor:
+        prior = self.parameters[name].prior
+        if callable(prior):
+            return prior(self)
+        if isinstance(prior, Prior):
+            self.asked.add(name)
+        return self.medians[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.medians)
+
+    def __len__(self) -> int:
+        return len(self.medians)
+
+
+class Inference:
+    """Keeps each model that it compiles, so that new data of the same kinds cost only sampling."""
+
+    def __init__(self, parameters: Parameters, network: Network) -> None:
+        self.parameters, self.network = parameters, network
+        self._samplers: dict[tuple[Hashable, ...], Sampler] = {}
+
+    def fit(self, evidence: Sequence[Evidence], seed: int) -> Posterior:
+        prior = self.parameters.draw(CHAINS * DRAWS, seed)
+        terms = location_terms(self.network, [r for item in evidence for r in item._readings()])
+        terms += sorted((t for item in evidence for t in item._terms()), key=lambda t: str(t.key))
+        sampled, diverging, convergence = self._sample(terms, seed)
+        updated = prior | self.parameters.complete(prior | sampled)
+        counts = [item._counts() for item in evidence]
+        for shares in self.parameters.shares:
+            if seen := [each[shares.name] for each in counts if shares.name in each]:
+                updated[shares.name] = shares.draw(CHAINS * DRAWS, seed, np.sum(seen, axis=0))
+        checks = convergence, _conflict(self.parameters, sampled)
+        return Posterior(prior, updated, tuple(sampled), diverging, checks)
+
+    def _sample(self, terms: Sequence[Term], seed: int) -> tuple[dict[str, Array], Array, Check]:
+        spy = _Spy(self.parameters)
+        for term in terms:
+            term.logp(spy, term.data, np)
+        free = [name for name in self.parameters if name in spy.asked]
+        if not free:
+            message = "The evidence touches no uncertain parameter, so nothing was sampled."
+            return {}, np.zeros(CHAINS * DRAWS, bool), Check("convergence", True, message)
+        from bridgerel.inference.sampler import Sampler, diagnostics  # PyMC is slow to import
+
+        key = tuple(term.key for term in terms)
+        if key not in self._samplers:
+            self._samplers[key] = Sampler(self.parameters, free, terms)
+        own_seed = int(stream(seed, "sampler").integers(2**62))
+        for thinning, acceptance in _EFFORTS:
+            chains, diverged = self._samplers[key].sample(
+                terms, CHAINS, DRAWS * thinning, own_seed, acceptance
+            )
+            chains = {name: chains[name][:, ::thinning] for name in free}
+            check = convergence_check(*diagnostics(chains), int(diverged.sum()))
+            if check.passed:
+                break
+        diverging = diverged.reshape(-1, thinning).any(axis=1)
+        return {name: draws.ravel() for name, draws in chains.items()}, diverging, check
+
+
+def convergence_check(r_hat: float, effective: float, divergences: int) -> Check:
+    passed = r_hat <= 1.01 and effective >= 400 and not divergences
+    message = (
+        f"R-hat is at most {r_hat:.3f}, the effective sample size at least {effective:.0f}, and "
+        f"{divergences} transitions diverged."
+    )
+    advice = " The posterior may be wrong: these should be at most 1.01, at least 400, and 0."
+    return Check("convergence", passed, message if passed else message + advice)
+
+
+def _conflict(parameters: Parameters, sampled: Mapping[str, Array]) -> Check:
+    """How far the evidence lies from each prior, in sds of what the prior predicted for it.
+
+    In normal scores the prior is N(0, 1). For a posterior of mean m and variance v, that distance
+    is m / √(1 − v): exactly so in a normal model.
+    """
+    if not sampled:
+        return Check("prior_conflict", True, "There is no evidence to conflict with the priors.")
+    distance = {}
+    for name, draws in sampled.items():
+        scores = parameters[name].score(draws)
+        distance[name] = float(scores.mean() / np.sqrt(max(1 - scores.var(), 0.2)))
+    limit = -special.ndtri(_FALSE_ALARM / (2 * len(distance)))
+    ranked = sorted(distance, key=lambda name: -abs(distance[name]))
+    if abs(distance[ranked[0]]) <= limit:
+        message = (
+            f"The furthest from its prior is {ranked[0]}, by {abs(distance[ranked[0]]):.1f} sd."
+        )
+        return Check("prior_conflict", True, message)
+    faults = [
+        f"{name} {abs(distance[name]):.1f} sd {'above' if distance[name] > 0 else 'below'} its prior"
+        for name in ranked
+        if abs(distance[name]) > limit
+    ]
+    advice = "The result is a compromise between them. Check the files' units, or widen the prior."
+    return Check("prior_conflict", False, f"The evidence puts {', and '.join(faults)}. {advice}")

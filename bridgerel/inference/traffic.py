@@ -1,0 +1,117 @@
+"""Weigh-in-motion. A file is reduced to a few statistics, so its length costs the sampler nothing."""
+
+from types import ModuleType
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from bridgerel._types import Array, FilePath, Tensor, Theta
+from bridgerel.errors import InputError, suggest
+from bridgerel.inference.evidence import Evidence, Term
+from bridgerel.loads.traffic import AXLE_COUNTS, WEIGHT_EDGES, WIM_TOLERANCES
+from bridgerel.probability.network import normal_correlation
+
+_LIGHTEST_TRUCK = 30.0  # kN
+_FEWEST_FOR_SHAPE = 20
+_MOST_INDEPENDENT = 10_000
+"""Traffic varies with the season and the year, so no record counts as more trucks than this."""
+
+
+class Wim(Evidence):
+    """Gross weights (kN), with axle counts where those are known. All lanes are pooled.
+
+    `accuracy` is the scale's COST 323 class. Half of its tolerance is the sd of a bias that is
+    common to the whole file, so no number of trucks fixes the mean weight better than that.
+    """
+
+    kind = "wim"
+
+    def __init__(
+        self, *, gvw: ArrayLike, axles: ArrayLike | None = None, accuracy: str = "B"
+    ) -> None:
+        self._from_columns({"gvw": gvw, "axles": axles}, accuracy=accuracy)
+
+    @classmethod
+    def read(cls, path: FilePath, *, accuracy: str = "B") -> Self:
+        """From a table with `gvw`, and perhaps `axles`."""
+        return cls._from_file(path, accuracy=accuracy)
+
+    def _prepare(self) -> None:
+        if (accuracy := self.options["accuracy"]) not in WIM_TOLERANCES:
+            hint = suggest(str(accuracy), WIM_TOLERANCES)
+            raise InputError(f'"{accuracy}" is not an accuracy class of COST 323. {hint}')
+        weight = self.table.columns["gvw"]
+        trucks = weight >= _LIGHTEST_TRUCK
+        if not trucks.any() or (weight.max() < 120 and trucks.mean() < 0.8):
+            raise InputError(
+                f'{self.table.source}, "gvw": the heaviest vehicle weighs {weight.max():g} kN, which '
+                'is not truck traffic.\nIf the column is in tonnes, name it "gvw (t)".'
+            )
+        if not trucks.all():
+            self.notes += (
+                f"{(~trucks).sum()} vehicles under {_LIGHTEST_TRUCK:g} kN were left out",
+            )
+        self._weight = weight[trucks]
+        axles = self.table.columns.get("axles", np.full(len(weight), np.nan))[trucks]
+        self._axles = np.clip(axles, AXLE_COUNTS[0], AXLE_COUNTS[-1])
+        self._worth = min(1.0, _MOST_INDEPENDENT / len(self._weight))
+
+    def _standardised(self) -> tuple[Array, float]:
+        logs = np.log(self._weight)
+        sd = max(float(logs.std(ddof=1)) if len(logs) > 1 else 0.0, 0.02)  # a scale's resolution
+        return (logs - logs.mean()) / sd, sd
+
+    def _terms(self) -> list[Term]:
+        count = self._worth * len(self._weight)
+        scores, sd = self._standardised()
+        # A heavy-tailed sample tells less about its variance than a normal one.
+        freedom = (count - 1) * 2 / max(float(np.mean(scores**4)) - 1, 2)
+        bias = WIM_TOLERANCES[self.options["accuracy"]] / 2
+        data = np.array([[np.log(self._weight.mean()), count, bias, sd, freedom]])
+        terms = [Term("truck weights", data, _weights_logp)]
+        known = ~np.isnan(self._axles)
+        axles, weight = self._axles[known], self._weight[known]
+        if len(axles) >= _FEWEST_FOR_SHAPE and np.ptp(axles) and np.ptp(weight):
+            estimate, gain = polyserial(axles, weight)
+            error = gain / np.sqrt(min(len(axles), _MOST_INDEPENDENT) - 3)
+            terms.append(Term("axles", np.array([[np.arctanh(estimate), error]]), _axles_logp))
+        return terms
+
+    def _counts(self) -> dict[str, Array]:
+        axles = self._axles[~np.isnan(self._axles)].astype(int) - AXLE_COUNTS[0]
+        counts = (
+            {"axle_shares": np.bincount(axles, minlength=len(AXLE_COUNTS))} if len(axles) else {}
+        )
+        if len(self._weight) >= _FEWEST_FOR_SHAPE:
+            scores = np.clip(self._standardised()[0], WEIGHT_EDGES[0], WEIGHT_EDGES[-1])
+            counts["truck_shape"] = np.histogram(scores, WEIGHT_EDGES)[0]
+        return {name: self._worth * values for name, values in counts.items()}
+
+
+def polyserial(steps: Array, continuous: Array) -> tuple[float, float]:
+    """The correlation of normal scores when one side is seen only in steps (Olsson et al. 1982).
+
+    It also gives the factor by which that exceeds the plain correlation with the steps.
+    """
+    scores = special.ndtri((stats.rankdata(continuous) - 0.5) / len(continuous))
+    _, rank, counts = np.unique(steps, return_inverse=True, return_counts=True)
+    thresholds = special.ndtri(np.cumsum(counts)[:-1] / len(steps))
+    gain = float(rank.std() / stats.norm.pdf(thresholds).sum())
+    return float(np.clip(gain * np.corrcoef(rank, scores)[0, 1], -0.99, 0.99)), gain
+
+
+def _weights_logp(theta: Theta, data: Tensor, xp: ModuleType) -> Tensor:
+    """The sample's mean is normal in logs, and the variance of its logs is a scaled chi-square."""
+    log_mean, count, bias, sd, freedom = (data[0, column] for column in range(5))
+    scatter = theta["truck_scatter"]
+    variance = bias**2 + xp.log1p(xp.expm1(scatter**2) / count)
+    of_mean = -((log_mean - xp.log(theta["truck_mean"])) ** 2 / variance + xp.log(variance)) / 2
+    return of_mean - freedom * (xp.log(scatter) + (sd / scatter) ** 2 / 2)
+
+
+def _axles_logp(theta: Theta, data: Tensor, xp: ModuleType) -> Tensor:
+    """The estimate is normal on Fisher's scale."""
+    expected = xp.arctanh(normal_correlation(theta["axles_weight_correlation"], xp))
+    return -(((data[0, 0] - expected) / data[0, 1]) ** 2) / 2

@@ -1,0 +1,54 @@
+"""Writes files whole or not at all."""
+
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bridgerel._types import FilePath
+from bridgerel.errors import InputError
+
+
+def require_writable(path: FilePath, *, folder: bool = False) -> None:
+    """Refuses a place that cannot be written, before any long work and without creating it."""
+    target = Path(path).absolute()
+    existing = next(place for place in (target, *target.parents) if os.path.lexists(place))
+    if existing == target and not folder:
+        if target.is_dir():
+            raise InputError(f"{path}: this is a folder; name a file.")
+        existing = target.parent
+    if not existing.is_dir():
+        raise InputError(f"{path}: cannot be written, because {existing} is a file, not a folder.")
+    if not os.access(existing, os.W_OK):
+        raise InputError(f"{path}: there is no permission to write in {existing}.")
+
+
+@contextmanager
+def writing(path: FilePath) -> Iterator[None]:
+    """Turns a failure of the disk into a message that names the file."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from None
+
+
+def write_bytes(path: FilePath, content: bytes) -> None:
+    """A reader finds the old file or the new one, even after a crash."""
+    require_writable(path)
+    target = Path(path)
+    draft = target.with_name(f".{target.name}.{uuid.uuid4().hex}.tmp")
+    with writing(path):
+        target.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def write_text(path: FilePath, text: str) -> None:
+    write_bytes(path, text.encode())

@@ -1,0 +1,139 @@
+"""The column's random quantities and their default priors, as data.
+
+docs/model.md gives the source of each figure.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from bridgerel.loads.traffic import AXLE_COUNTS, WEIGHT_EDGES
+from bridgerel.probability.distributions import Prior
+from bridgerel.probability.marginals import Binned, Categorical, LogNormal, Uniform
+from bridgerel.probability.network import Network, Node
+from bridgerel.probability.parameters import Parameter, Parameters, Shares
+
+LANES = (1, 2)
+
+SHEAR_ERRORS = {"ntc": (1.47, 0.19), "aci": (1.28, 0.17), "ucsd": (1.14, 0.22)}
+"""The mean and the CoV of measured over predicted strength, from scripts/fit_defaults.py."""
+
+REBOUND_REFERENCE = 25.0  # MPa: the strength at which the hammer reads `rebound_level`
+
+
+def _lognormal(name: str, **parents: str) -> Node:
+    return Node(name, LogNormal(f"{name}_mean", f"{name}_cov"), parents)
+
+
+def _truck(lane: int) -> list[Node]:
+    weight = Binned("truck_mean", "truck_scatter", "truck_shape", WEIGHT_EDGES)
+    return [
+        Node(f"axles{lane}", Categorical("axle_shares", AXLE_COUNTS), per_event=True),
+        Node(f"weight{lane}", weight, {f"axles{lane}": "axles_weight_correlation"}, per_event=True),
+        Node(f"position{lane}", Uniform(-1, 1), per_event=True),
+    ]
+
+
+NETWORK = Network(
+    [
+        _lognormal("fc"),
+        _lognormal("Ec", fc="fc_Ec_correlation"),
+        _lognormal("fy"),
+        _lognormal("fu", fy="fy_fu_correlation"),
+        _lognormal("shear_error"),
+        _lognormal("spalling_error"),
+        _lognormal("buckling_error"),
+        *(node for lane in LANES for node in _truck(lane)),
+    ]
+)
+
+
+def _about(mean: float, cov: float) -> Prior:
+    return Prior("LogNormal", mean=mean, cov=cov)
+
+
+def _scatter(name: str, label: str, prior: Prior | float) -> Parameter:
+    return Parameter(name, label, prior, plausible=(0.001, 1.5))
+
+
+def _correlation(name: str, label: str, mu: float, sigma: float) -> Parameter:
+    prior = Prior("TruncatedNormal", mu=mu, sigma=sigma, lower=-1, upper=1)
+    return Parameter(
+        name, f"Rank correlation, {label}", prior, bounds=(-1, 1), plausible=(-0.999, 1)
+    )
+
+
+def _model_error(name: str, mean: float, doubt: float, cov: float) -> list[Parameter]:
+    formula = f"{name.capitalize()} formula"
+    return [
+        Parameter(
+            f"{name}_error_mean", f"{formula}, bias", _about(mean, doubt), plausible=(0.1, 10)
+        ),
+        _scatter(f"{name}_error_cov", f"{formula}, CoV", _about(cov, 0.15)),
+    ]
+
+
+def default_parameters(shear_model: str = "ntc") -> Parameters:
+    """Priors for an existing structure of which only the drawings are known."""
+    shear_bias, shear_cov = SHEAR_ERRORS[shear_model]
+    concrete = [
+        Parameter("fc_mean", "Mean fc", _about(32.6, 0.25), "MPa", plausible=(3, 150)),
+        _scatter("fc_cov", "CoV of fc", _about(0.15, 0.4)),
+        Parameter("Ec_factor", "Mean Ec / √fc", _about(4700, 0.12), "√MPa", plausible=(1500, 9000)),
+        Parameter(
+            "Ec_mean",
+            "Mean Ec",
+            lambda theta: theta["Ec_factor"] * theta["fc_mean"] ** 0.5,
+            "MPa",
+            plausible=(3000, 80_000),
+        ),
+        _scatter("Ec_cov", "CoV of Ec", _about(0.09, 0.4)),
+        _correlation("fc_Ec_correlation", "fc–Ec", 0.8, 0.25),
+    ]
+    steel = [
+        Parameter("fy_mean", "Mean fy", _about(460, 0.10), "MPa", plausible=(150, 1200)),
+        _scatter("fy_cov", "CoV of fy", _about(0.07, 0.35)),
+        Parameter("fu_ratio", "Mean fu / mean fy", _about(1.5, 0.07), "", (1, math.inf), (1, 2.5)),
+        Parameter(
+            "fu_mean",
+            "Mean fu",
+            lambda theta: theta["fu_ratio"] * theta["fy_mean"],
+            "MPa",
+            plausible=(200, 1800),
+        ),
+        _scatter("fu_cov", "CoV of fu", _about(0.06, 0.35)),
+        _correlation("fy_fu_correlation", "fy–fu", 0.5, 0.4),
+    ]
+    traffic = [
+        Parameter("truck_mean", "Mean truck weight", _about(400, 0.5), "kN", plausible=(10, 2000)),
+        _scatter("truck_scatter", "Sd of ln(truck weight)", _about(0.55, 0.3)),
+        _correlation("axles_weight_correlation", "axles–weight", 0.6, 0.25),
+    ]
+    hammer = [
+        Parameter("rebound_level", "Rebound at 25 MPa", _about(36, 0.25), plausible=(5, 100)),
+        Parameter("rebound_slope", "Rebound exponent", _about(0.4, 0.4), plausible=(0.02, 3)),
+        _scatter("rebound_scatter", "Sd of ln(rebound), given fc", _about(0.08, 0.5)),
+    ]
+    errors = [
+        *_model_error("shear", shear_bias, 0.10, shear_cov),
+        *_model_error("spalling", 1.07, 0.08, 0.35),
+        *_model_error("buckling", 0.97, 0.08, 0.25),
+    ]
+    lognormal_bins = np.diff(special.ndtr(WEIGHT_EDGES))
+    axles = np.array([4, 3, 2, 4, 3, 1, 1, 1, 0.4, 0.3, 0.3])
+    topics = {
+        "concrete": concrete,
+        "steel": steel,
+        "traffic": traffic,
+        "hammer": hammer,
+        "capacity formulas": errors,
+    }
+    return Parameters(
+        [replace(parameter, topic=topic) for topic, group in topics.items() for parameter in group],
+        shares=[
+            Shares("truck_shape", "Shape of the truck weights", 40 * lognormal_bins),
+            Shares("axle_shares", "Shares of the axle counts", axles),
+        ],
+    )

@@ -1,0 +1,1 @@
+"""Distributions, marginals and the copula network."""

@@ -1,0 +1,117 @@
+"""Prior against updated: the POFs, the parameters and the fragility curves.
+
+The prior is grey and dashed or open, so the plots also read in greyscale.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+from scipy.ndimage import gaussian_filter1d
+
+from bridgerel._types import Array
+from bridgerel.errors import InputError, suggest
+from bridgerel.report.summary import STAGES, Groups, limit_states, moved
+
+_COLOUR = {"prior": "#808080", "updated": "#0b4f8a"}
+_DASH = {"prior": "--", "updated": "-"}
+_WITHOUT_EVIDENCE = ["fc_mean", "fy_mean", "truck_mean"]
+
+
+def _panels(figure: Figure, count: int, height: float) -> list[Axes]:
+    """Three to a row, with the margins set in inches: a layout engine would double the time."""
+    rows = math.ceil(count / 3)
+    total = rows * height + 0.55
+    figure.set_size_inches(9, total)
+    spacing = {"hspace": 0.6 / (height - 0.6), "wspace": 0.14, "left": 0.08, "right": 0.98}
+    grid = figure.add_gridspec(rows, 3, top=1 - 0.65 / total, bottom=0.5 / total, **spacing)
+    panels = [figure.add_subplot(grid[index]) for index in range(count)]
+    for axes in panels:
+        axes.spines[["top", "right"]].set_visible(False)
+    return panels
+
+
+def _title(figure: Figure, text: str) -> None:
+    top = 1 - 0.1 / figure.get_figheight()
+    figure.text(0.02, top, text, va="top", fontsize=12)
+    keys = [Line2D([], [], color=_COLOUR[stage], linestyle=_DASH[stage]) for stage in STAGES]
+    figure.legend(keys, STAGES, loc="upper right", ncols=2, frameon=False)
+
+
+def _pof(figure: Figure, groups: Groups) -> None:
+    states = limit_states(groups)
+    figure.set_size_inches(9, 4.2)
+    axes = figure.add_axes((0.1, 0.13, 0.87, 0.75))
+    for row, both in enumerate(states.values()):
+        for stage, offset in zip(STAGES, (-0.16, 0.16), strict=True):
+            side, colour = both[stage], _COLOUR[stage]
+            lower, mean, upper = (max(side[key], 1e-15) for key in ("lower", "pof", "upper"))
+            axes.plot([lower, upper], [row + offset] * 2, color=colour, linestyle=_DASH[stage])
+            face = "white" if stage == "prior" else colour
+            axes.plot(mean, row + offset, "o", color=colour, markerfacecolor=face)
+    axes.set(xscale="log", xlabel=f"Probability of failure {groups['/'].attrs['reference']}")
+    axes.set_yticks(range(len(states)), list(states))
+    axes.invert_yaxis()
+    axes.grid(axis="x", alpha=0.3)
+    axes.spines[["top", "right"]].set_visible(False)
+    _title(figure, "Mean POF and 90 % credible interval")
+
+
+def _density(draws: Array) -> tuple[Array, Array]:
+    low, high = np.quantile(draws, [0.0005, 0.998])
+    heights, edges = np.histogram(draws, 120, (low, high), density=True)
+    return (edges[1:] + edges[:-1]) / 2, gaussian_filter1d(heights, 4)
+
+
+def _parameters(figure: Figure, groups: Groups) -> None:
+    names = moved(groups) or _WITHOUT_EVIDENCE
+    for axes, name in zip(_panels(figure, len(names), 1.8), names, strict=True):
+        for stage, group in zip(STAGES, ("/prior", "/posterior"), strict=True):
+            x, density = _density(groups[group][name].to_numpy().ravel())
+            axes.plot(x, density, color=_COLOUR[stage], linestyle=_DASH[stage])
+            axes.fill_between(x, density, color=_COLOUR[stage], alpha=0.15, linewidth=0)
+        about = groups["/prior"][name].attrs
+        unit = f" ({about['units']})" if about["units"] else ""
+        axes.set(xlabel=about["long_name"] + unit, yticks=[], ylim=(0, None))
+        axes.xaxis.set_major_locator(MaxNLocator(4))
+        axes.spines["left"].set_visible(False)
+    _title(figure, "Probability densities of the parameters")
+
+
+def _fragility(figure: Figure, groups: Groups) -> None:
+    curves = groups["/fragility"]
+    names, intensity = curves["limit_state"].to_numpy(), curves["intensity"].to_numpy()
+    ticks = [t for t in (0.01, 0.03, 0.1, 0.3, 1, 3, 10) if intensity[0] <= t <= intensity[-1]]
+    for index, (axes, name) in enumerate(zip(_panels(figure, len(names), 2.8), names, strict=True)):
+        for stage in STAGES:
+            own, colour = curves.sel(stage=stage, limit_state=name), _COLOUR[stage]
+            axes.fill_between(
+                intensity, own["lower"], own["upper"], color=colour, alpha=0.2, linewidth=0
+            )
+            axes.plot(intensity, own["mean"], color=colour, linestyle=_DASH[stage])
+        axes.set(xscale="log", yscale="log", ylim=(1e-5, 1.5), xlim=(intensity[0], intensity[-1]))
+        axes.set_title(name, fontsize=11, y=1)
+        axes.set_xlabel(f"{groups['/'].attrs['measure']} (g)", labelpad=1)
+        axes.minorticks_off()
+        axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
+        levels = 10.0 ** np.arange(-5, 1)
+        axes.set_yticks(levels, ["" if index % 3 else f"{level:g}" for level in levels])
+        axes.set_ylabel("" if index % 3 else "Probability of failure", labelpad=1)
+        axes.grid(alpha=0.3)
+    _title(figure, "Fragility curves, with 90 % credible bands")
+
+
+PLOTS = {"pof": _pof, "parameters": _parameters, "fragility": _fragility}
+
+
+def draw(kind: str, groups: Groups, new_figure: Callable[[], Any] = Figure) -> Figure:
+    if kind not in PLOTS:
+        raise InputError(f'there is no plot "{kind}". {suggest(kind, PLOTS)}')
+    figure: Figure = new_figure()
+    PLOTS[kind](figure, groups)
+    return figure

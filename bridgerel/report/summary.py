@@ -1,0 +1,145 @@
+"""An assessment's figures and its sentences, worked out from the stored draws."""
+
+import json
+from collections.abc import Mapping
+from typing import Any, TypeAlias
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from bridgerel._types import Array
+
+Groups: TypeAlias = Mapping[str, xr.Dataset]
+
+STAGES = ("prior", "updated")
+INTERVAL = (0.05, 0.95)
+
+_JSON_FORMAT = 1
+_NOTABLE = 1.1  # a POF that moves by a smaller factor has changed little
+_SURROGATE = "surrogate"
+_REMEDIES = {
+    _SURROGATE: ("the ground-motion records and runs behind the surrogate", "more records"),
+    "concrete": ("the concrete", "more cores"),
+    "steel": ("the steel", "bar coupons"),
+    "traffic": ("the traffic", "weigh-in-motion"),
+    "capacity formulas": ("the capacity formulas", "only tests of like columns"),
+}
+
+
+def _interval(draws: Array) -> dict[str, float]:
+    lower, upper = np.quantile(draws, INTERVAL)
+    return {"lower": float(lower), "upper": float(upper)}
+
+
+def limit_states(groups: Groups) -> dict[str, Any]:
+    """β is None where the POF is 0 or 1."""
+
+    def figures(draws: Array) -> dict[str, float | None]:
+        mean = float(draws.mean())
+        beta = float(-special.ndtri(mean)) if 0 < mean < 1 else None
+        return {"pof": mean, "median": float(np.median(draws)), **_interval(draws), "beta": beta}
+
+    pof = groups["/failure"]["pof"]
+    return {
+        str(name): {s: figures(pof.sel(stage=s, limit_state=name).to_numpy()) for s in STAGES}
+        for name in pof["limit_state"].to_numpy()
+    }
+
+
+def _parameters(groups: Groups) -> dict[str, Any]:
+    def figures(draws: Array) -> dict[str, float]:
+        return {"mean": float(draws.mean()), "sd": float(draws.std()), **_interval(draws)}
+
+    sides = dict(zip(STAGES, (groups["/prior"], groups["/posterior"]), strict=True))
+    return {
+        str(name): {stage: figures(side[name].to_numpy()) for stage, side in sides.items()}
+        | {"label": variable.attrs["long_name"], "unit": variable.attrs["units"]}
+        for name, variable in groups["/prior"].items()
+    }
+
+
+def moved(groups: Groups) -> list[str]:
+    """The parameters whose draws the evidence changed."""
+    prior, posterior = groups["/prior"], groups["/posterior"]
+    return [str(name) for name in prior if not np.array_equal(prior[name], posterior[name])]
+
+
+def _doubt_shares(groups: Groups, limit_state: str) -> dict[str, float]:
+    """The share of the variance of ln POF that each topic's parameters explain, by regression."""
+    updated = groups["/failure"].sel(stage="updated")
+    y = np.log(np.maximum(updated["pof"].sel(limit_state=limit_state).to_numpy(), 1e-300))
+    x = updated["theta"].to_numpy()
+    x, y = (x - x.mean(axis=0)) / np.maximum(x.std(axis=0), 1e-9), y - y.mean()
+    if not y.any():
+        return {_SURROGATE: 1.0}
+    parts = np.linalg.lstsq(x, y, rcond=1e-3)[0] * (y @ x) / (y @ y)
+    shares = dict.fromkeys(_REMEDIES, 0.0) | {_SURROGATE: 1 - float(parts.sum())}
+    for name, part in zip(updated["parameter"].to_numpy(), parts, strict=True):
+        if (topic := groups["/prior"][name].attrs["topic"]) in shares:
+            shares[topic] += float(part)
+    return shares
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
+
+
+def _what_changed(groups: Groups, states: Mapping[str, Any], has_evidence: bool) -> str:
+    ratios = {
+        name: both["updated"]["pof"] / both["prior"]["pof"]
+        for name, both in states.items()
+        if both["prior"]["pof"] and both["updated"]["pof"]
+    }
+    changes = []
+    for verb, side in (("raised", 1), ("lowered", -1)):
+        notable = sorted(
+            (n for n in ratios if ratios[n] ** side >= _NOTABLE), key=lambda n: ratios[n] ** -side
+        )
+        if notable:
+            changes.append(
+                f"{verb} the POF of " + _listed([f"{n} (× {ratios[n]:.2g})" for n in notable])
+            )
+    if not has_evidence:
+        first = "There is no evidence, so the updated POF is the prior one."
+    elif changes:
+        first = f"The evidence {', and '.join(changes)}."
+        if any(1 / _NOTABLE < ratio < _NOTABLE for ratio in ratios.values()):
+            first += " The others moved by less than a tenth."
+    else:
+        first = "The evidence changed little: every POF moved by less than a tenth."
+    last = list(states)[-1]
+    shares = _doubt_shares(groups, last)
+    topic = max(shares, key=shares.__getitem__)
+    source, remedy = _REMEDIES[topic]
+    return (
+        f"{first} About {shares[topic]:.0%} of the doubt left in the {last} POF comes from "
+        f"{source}: {remedy} would narrow it."
+    )
+
+
+def summarise(groups: Groups) -> dict[str, Any]:
+    attrs, states = groups["/"].attrs, limit_states(groups)
+    numbered = sorted(
+        (path for path in groups if path.startswith("/evidence/")), key=lambda p: (len(p), p)
+    )
+    evidence = [
+        {key: groups[path].attrs[key] for key in ("kind", "source", "sha256")}
+        | {"rows": groups[path].sizes["row"]}
+        for path in numbered
+    ]
+    return {
+        "format": _JSON_FORMAT,
+        "name": attrs["name"],
+        "reference": attrs["reference"],
+        "limit_states": states,
+        "parameters": _parameters(groups),
+        "updated_parameters": moved(groups),
+        "summary": _what_changed(groups, states, bool(evidence)),
+        "caveat": attrs["caveat"],
+        "checks": json.loads(attrs["checks"]),
+        "evidence": evidence,
+        "notes": json.loads(attrs["notes"]),
+        "seed": int(attrs["seed"]),
+        "versions": json.loads(attrs["versions"]),
+    }

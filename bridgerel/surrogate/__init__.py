@@ -1,0 +1,1 @@
+"""The Gaussian-process surrogate of a campaign, and its validation."""

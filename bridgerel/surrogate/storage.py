@@ -1,0 +1,75 @@
+"""A surrogate as plain arrays in NetCDF."""
+
+import json
+from dataclasses import asdict
+
+import xarray as xr
+
+from bridgerel._types import FilePath
+from bridgerel.io import netcdf
+from bridgerel.surrogate.model import Domain, Surrogate
+from bridgerel.surrogate.regression import Regression
+from bridgerel.surrogate.warp import Warp
+from bridgerel.surrogate.weights import Weights
+
+_PARTS = ("mean", "by_record", "by_prior")
+_AS_JSON = ("structure", "validation", "campaign")
+
+
+def _variables(name: str, weights: Weights) -> dict[str, xr.Variable]:
+    leading = [], ["record"], [f"{name}_direction"]
+    return {
+        f"{name}_{part}": xr.Variable([*dims, f"{name}_weight"], getattr(weights, part))
+        for part, dims in zip(_PARTS, leading, strict=True)
+    }
+
+
+def _weights(name: str, data: xr.Dataset) -> Weights:
+    return Weights(*(data[f"{name}_{part}"].to_numpy() for part in _PARTS))
+
+
+def save_surrogate(surrogate: Surrogate, path: FilePath) -> None:
+    responses = [
+        xr.Dataset(
+            _variables("response", fit.mean)
+            | _variables("noise", fit.noise)
+            | {
+                "warp": xr.Variable("warp_parameter", fit.warp.parameters),
+                "kernel": xr.Variable("kernel_parameter", fit.kernel),
+                "record_share": xr.Variable((), fit.record_share),
+            }
+        )
+        for fit in surrogate.responses.values()
+    ]
+    data = xr.concat(responses, "response").assign_coords(response=list(surrogate.responses))
+    data = data.assign(_variables("collapse", surrogate.collapse))
+    data["correlation"] = ("response", "other_response"), surrogate.correlation
+    ranges = {"intensity": surrogate.domain.intensity, **surrogate.domain.inputs}
+    data.attrs = {name: netcdf.as_json(getattr(surrogate, name)) for name in _AS_JSON} | {
+        "measure": surrogate.measure,
+        "domain": netcdf.as_json({name: asdict(span) for name, span in ranges.items()}),
+    }
+    netcdf.save(path, "surrogate", {"/": data})
+
+
+def load_surrogate(path: FilePath) -> Surrogate:
+    data = netcdf.load(path, "surrogate")["/"]
+
+    def regression(own: xr.Dataset) -> Regression:
+        return Regression(
+            Warp(own["warp"].to_numpy()),
+            _weights("response", own),
+            _weights("noise", own),
+            own["kernel"].to_numpy(),
+            float(own["record_share"]),
+        )
+
+    names = data["response"].to_numpy()
+    return Surrogate(
+        measure=data.attrs["measure"],
+        domain=Domain.from_json(data.attrs["domain"]),
+        responses={str(name): regression(data.isel(response=i)) for i, name in enumerate(names)},
+        collapse=_weights("collapse", data),
+        correlation=data["correlation"].to_numpy(),
+        **{name: json.loads(data.attrs[name]) for name in _AS_JSON},
+    )

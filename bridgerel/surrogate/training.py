@@ -1,0 +1,85 @@
+"""Trains a surrogate on a campaign, and validates it on records that it has not seen."""
+
+import json
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import special
+from threadpoolctl import threadpool_limits
+
+from bridgerel._types import Array
+from bridgerel.errors import InputError
+from bridgerel.fem.campaign import count_outcomes
+from bridgerel.surrogate import collapse, regression
+from bridgerel.surrogate.model import Domain, Surrogate
+from bridgerel.surrogate.regression import Regression, Runs
+
+_FOLDS = 5
+_FEWEST_RUNS, _FEWEST_RECORDS = 10, 3
+
+
+def train(campaign: xr.Dataset) -> Surrogate:
+    """Shears are taken from every run with a result, and the rest from those that stood."""
+    domain = Domain.from_json(campaign.attrs["domain"])
+    column = {str(name): values.to_numpy() for name, values in campaign.data_vars.items()}
+    names, record = np.unique(column["record"], return_inverse=True)
+    runs = Runs(domain.u(column["intensity"]), domain.x(column), record, len(names))
+    stood, collapsed = column["status"] == "completed", column["status"] == "collapsed"
+    ended = stood | collapsed
+    if stood.sum() < _FEWEST_RUNS or len(set(record[stood])) < _FEWEST_RECORDS:
+        raise InputError(
+            f"a surrogate needs at least {_FEWEST_RUNS} completed runs of {_FEWEST_RECORDS} "
+            f"records; the campaign has {stood.sum()} of {len(set(record[stood]))}."
+        )
+    fits, validation, residuals = {}, {}, []
+    with threadpool_limits(1):  # threads only slow matrices this small
+        for name in json.loads(campaign.attrs["responses"]):
+            rows = (ended if name.startswith(("shear", "V")) else stood) & (column[name] > 0)
+            y = np.log(column[name][rows])
+            fits[name] = fit = regression.fit(runs[rows], y)
+            validation[name] = validate(runs[rows], y, fit)
+            mean, noise, _ = fit.predict(runs[stood])
+            residuals.append((fit.warp(np.log(column[name][stood]), runs.x[stood]) - mean) / noise)
+        falling = collapse.fit(
+            runs[ended], domain.drop(column["intensity"][ended]), collapsed[ended]
+        )
+    origin = {
+        key: np.asarray(campaign.attrs[key]).item() for key in ("bridge", "seed", "fingerprint")
+    }
+    return Surrogate(
+        structure=json.loads(campaign.attrs["structure"]),
+        measure=campaign.attrs["measure"],
+        domain=domain,
+        responses=fits,
+        collapse=falling,
+        correlation=np.corrcoef(residuals),
+        validation=validation,
+        campaign=origin | count_outcomes(campaign) | {"records": len(names)},
+    )
+
+
+def held_out(runs: Runs, y: Array, start: Regression | None = None) -> tuple[Array, Array]:
+    """Each run's predicted median and normal score, from a whole new fit without its record."""
+    fold = np.unique(runs.record, return_inverse=True)[1] % _FOLDS
+    median, score = np.empty_like(y), np.empty_like(y)
+    for index in np.unique(fold):
+        out = fold == index
+        fit = regression.fit(runs[~out], y[~out], start)
+        mean, noise, doubt = fit.predict(runs[out])
+        median[out] = fit.warp.inverse(mean, runs.x[out])
+        score[out] = (fit.warp(y[out], runs.x[out]) - mean) / np.hypot(noise, doubt)
+    return median, score
+
+
+def validate(runs: Runs, y: Array, fit: Regression) -> dict[str, Any]:
+    """R² of the log-response, and the coverage of 90 % intervals, with whole records left out."""
+    median, score = held_out(runs, y, fit)
+    covered = np.abs(score) < special.ndtri(0.95)
+    thirds = [covered[np.digitize(runs.u, [-1 / 3, 1 / 3]) == third] for third in range(3)]
+    return {
+        "r2": float(1 - np.mean((y - median) ** 2) / np.var(y)),
+        "coverage90": float(covered.mean()),
+        "coverage90_by_third": [float(part.mean()) if len(part) else None for part in thirds],
+        "record_share": fit.record_share,
+    }
