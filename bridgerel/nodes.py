@@ -17,7 +17,7 @@ from bridgerel.probability.parameters import Parameter, Parameters, Shares
 
 LANES = (1, 2)
 
-SHEAR_ERRORS = {"ntc": (1.47, 0.19), "aci": (1.28, 0.17), "ucsd": (1.14, 0.22)}
+SHEAR_ERRORS = {"ntc": (0.98, 0.15), "aci": (1.28, 0.17), "ucsd": (1.14, 0.22)}
 """The mean and the CoV of measured over predicted strength, from scripts/fit_defaults.py."""
 
 REBOUND_REFERENCE = 25.0  # MPa: the strength at which the hammer reads `rebound_level`

@@ -11,7 +11,7 @@ from bridgerel.surrogate.model import Domain
 
 _MOST_OUTSIDE = 0.02
 _MOST_FROM_AN_END, _MOST_FROM_EXTENSION = 0.10, 0.25
-_MOST_ERROR, _MOST_ERROR_OF_A_DRAW = 0.10, 0.30
+_MOST_ERROR, _MOST_ERROR_OF_A_DRAW = 0.20, 0.30  # a fifth of a POF is under 0.1 in β
 _LEAST_JUDGED = 1e-9
 
 
@@ -74,7 +74,7 @@ def hazard_check(failure: xr.Dataset, shaking: Shaking, scenario: Scenario) -> C
 
 
 def relative_errors(failure: xr.Dataset, of_rule: Array) -> xr.Dataset:
-    """Standard errors of each mean POF: from the integral, and from having a finite set of draws."""
+    """Standard errors of each mean POF: from the integral, and from the finite set of draws."""
     pof, count = failure["pof"], failure.sizes["draw"]
     mean = pof.mean("draw").clip(min=1e-300)
     of_points = ((failure["error"] / mean) ** 2).sum("draw") / count**2
@@ -97,7 +97,7 @@ def integration_check(failure: xr.Dataset) -> Check:
     names = failure["limit_state"].to_numpy()
     message = (
         f"The standard error of a POF is at most {float(integral.max()):.1%} from the integral "
-        f"({float(each.max()):.0%} in a single draw), and {float(sampling.max()):.1%} from the draws."
+        f"({float(each.max()):.0%} in one draw), and {float(sampling.max()):.1%} from the draws."
     )
     if poor.any():
         message += f" Read only the order of magnitude for: {', '.join(names[poor.to_numpy()])}."

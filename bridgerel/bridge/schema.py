@@ -65,7 +65,7 @@ class Column(Table):
         if 2 * radius * math.sin(math.pi / self.bars) < self.bar_diameter:
             room = math.pi / math.asin(self.bar_diameter / (2 * max(radius, self.bar_diameter)))
             raise ValueError(
-                f"{self.bars} bars of {1000 * self.bar_diameter:g} mm do not fit inside the spiral: "
+                f"{self.bars} bars of {1000 * self.bar_diameter:g} mm do not fit in the spiral: "
                 f"there is room for {int(room) if radius > self.bar_diameter else 'under 6'}. "
                 "Check bars, bar_diameter, cover and diameter."
             )
@@ -166,7 +166,7 @@ class LimitStates(Table):
                 )
         return self
 
-    def shear_formula(self, name: str) -> ShearFormula:
+    def nominal_shear(self, name: str) -> ShearFormula:
         """The named formula, with this file's coefficients if it is the chosen one."""
         return SHEAR_FORMULAS[name](**(self.shear_coefficients if name == self.shear_model else {}))
 
@@ -250,7 +250,7 @@ class Bridge(Table):
 
     @property
     def structure(self) -> dict[str, Any]:
-        """All that the finite-element runs depend on: a surrogate serves any bridge that shares it."""
+        """All that the runs depend on. A surrogate serves any bridge that shares it."""
         tables = self.model_dump(include={"column", "bent", "analysis"})
         flat = {f"{name}.{key}": value for name in tables for key, value in tables[name].items()}
         horizontal, vertical = self.bearing_stiffness

@@ -1,6 +1,6 @@
 """Shear strength of a circular column with a spiral, by three formulas.
 
-These are best estimates, with no resistance factor. The codes' texts were not at hand, so a
+None has a resistance factor. The codes' texts were not at hand, so a
 formula's fields are coefficients that a bridge file can override. See docs/model.md.
 """
 
@@ -30,7 +30,7 @@ class State:
 
 @dataclass(frozen=True)
 class Ntc:
-    """Mexico City's NTC-Concreto 2017."""
+    """Mexico City's NTC-Concreto 2017. `concrete_factor` is not the code's: see `best_estimate`."""
 
     concrete: float = 0.3
     concrete_heavily_reinforced: float = 0.16
@@ -38,6 +38,7 @@ class Ntc:
     tension: float = 0.3
     depth_ratio: float = 1.0
     crushing: float = 0.6
+    concrete_factor: float = 1.0
 
     def __call__(self, section: Section, state: State) -> Array:
         area, steel, fc = section.gross_area, section.steel_area, state.fc
@@ -52,7 +53,8 @@ class Ntc:
         factor = np.maximum(np.where(stress < 0, 1 + self.tension * stress, compressed), 0)
         spiral = _two_legs(section, state.fyh, self.depth_ratio * section.diameter)
         limit = self.crushing * np.sqrt(fc) * area
-        return np.asarray(KPA * np.minimum(plain * factor + spiral, limit))
+        nominal = np.minimum(plain * factor + spiral, limit)
+        return np.asarray(KPA * (nominal + (self.concrete_factor - 1) * plain * factor))
 
 
 @dataclass(frozen=True)
@@ -119,3 +121,15 @@ SHEAR_FORMULAS: dict[str, type[Ntc] | type[Aci] | type[Ucsd]] = {
     "aci": Aci,
     "ucsd": Ucsd,
 }
+
+NTC_CONCRETE_FACTOR = 2.09
+
+
+def best_estimate(name: str, **coefficients: float) -> ShearFormula:
+    """The formula that the limit state uses, before its random error.
+
+    In tests NTC's spiral term is right and its concrete term is half of what it should be
+    (scripts/fit_defaults.py). One bias on their sum would flatter a column with a strong spiral.
+    """
+    fitted = {"concrete_factor": NTC_CONCRETE_FACTOR} if name == "ntc" else {}
+    return SHEAR_FORMULAS[name](**(fitted | coefficients))

@@ -11,7 +11,7 @@ from bridgerel.cli.options import Json, show
 from bridgerel.errors import InputError
 from bridgerel.io.files import write_bytes
 
-Kind = StrEnum("Kind", "rebound cores rebar wim hazard record")  # type: ignore[misc]
+Kind = StrEnum("Kind", "rebound cores rebar wim hazard record")
 
 
 def init(
@@ -91,7 +91,7 @@ def _record(path: Path) -> tuple[dict[str, Any], list[str]]:
     else:
         component = read_at2(path)
         series = [(component.name, component.dt, component.acceleration)]
-    components = [
+    components: list[dict[str, Any]] = [
         {"name": name, "points": len(values), "dt": dt, "pga": float(abs(values).max())}
         for name, dt, values in series
     ]

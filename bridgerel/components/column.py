@@ -8,7 +8,7 @@ from scipy.special import ndtr, ndtri
 from bridgerel._types import Array
 from bridgerel.bridge import Bridge
 from bridgerel.capacity.drift import buckling_drift, spalling_drift
-from bridgerel.capacity.shear import State
+from bridgerel.capacity.shear import State, best_estimate
 from bridgerel.components.component import Outcome
 from bridgerel.fem.design import bent_of, inputs_of
 from bridgerel.surrogate.model import Surrogate
@@ -53,7 +53,7 @@ class Column:
         section, span, inputs = self.bent.section, self.bent.shear_span_across, inputs_of(nodes)
         fc, fy = nodes["fc"], nodes["fy"]
         axial = self.bent.gravity_axial(inputs["load1"] + inputs["load2"])
-        shear = self.chosen.shear_formula(self.chosen.shear_model)
+        shear = best_estimate(self.chosen.shear_model, **self.chosen.shear_coefficients)
         buckling = buckling_drift(section, fc, fy, axial, span, self.chosen.buckling_restraint)
         return {
             "flexure": 1.0,

@@ -23,5 +23,5 @@ class Component(Protocol):
     def evaluate(
         self, draws: slice, nodes: Mapping[str, Array], spare: Array, intensity: Array
     ) -> Outcome:
-        """`nodes` have the shape (draws, points), and so has `spare`: uniform numbers to use freely."""
+        """`nodes` have the shape (draws, points). So has `spare`: uniform numbers for any use."""
         ...

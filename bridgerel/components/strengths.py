@@ -17,7 +17,7 @@ PUSHOVER_DRIFTS = np.linspace(0, 0.05, 251)
 
 
 def strengths(bridge: Bridge, fc: float, fy: float, fyh: float, axial: float) -> dict[str, Any]:
-    """With no model error. Ec and fu follow from fc and fy by the medians of the bridge's priors."""
+    """With no model error. Ec and fu follow from fc and fy by the medians of the priors."""
     parameters = bridge.parameters
     for name, value, like in (
         ("fc", fc, "fc_mean"),
@@ -50,7 +50,7 @@ def strengths(bridge: Bridge, fc: float, fy: float, fyh: float, axial: float) ->
         "nominal_moment": float(nominal_moment(section, fc, fy, axial)),
         "peak_moment": float(curve.moment.max()),
         "shear": {
-            name: float(chosen.shear_formula(name)(section, state)) for name in SHEAR_FORMULAS
+            name: float(chosen.nominal_shear(name)(section, state)) for name in SHEAR_FORMULAS
         },
         "shear_span": span,
         "drift": {

@@ -139,6 +139,8 @@ def shake(
     if record() > bent.collapse_drift or math.isnan(period):
         return history("collapsed")  # it cannot stand under its own load
     for direction, values in enumerate(motion.acceleration, start=1):
+        if not values.any():
+            continue  # OpenSees refuses a series of zeros
         series = "-dt", motion.dt, "-values", *values.tolist(), "-factor", GRAVITY, "-prependZero"
         ops.timeSeries("Path", 1 + direction, *series)
         ops.pattern("UniformExcitation", 1 + direction, direction, "-accel", 1 + direction)

@@ -1,6 +1,7 @@
 """One column in OpenSees: fibre hinges at its ends, and a cracked elastic shaft between them."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -52,7 +53,7 @@ def _define_materials(ops: Any, section: Section, materials: Materials) -> None:
     # Mander's curve needs a modulus well above the secant to the peak.
     peak_strain = max(0.002, 1.5 * fc / modulus)
     core = confine(section, fc, materials.fyh, peak_strain)
-    # The energy balance underestimates the crushing strain by about a third (Priestley et al. 2007).
+    # Mander's crushing strain is conservative; 1.5 times it is the best estimate, as in CUMBIA.
     crushing = max(1.5 * core.ultimate_strain, 2 * core.peak_strain)
     ops.uniaxialMaterial(
         "Concrete04", _CORE, -KPA * core.strength, -core.peak_strain, -crushing, KPA * modulus
@@ -90,7 +91,7 @@ def define_column(
     ops.section("Fiber", _HINGE, "-GJ", shear_modulus * polar)
     # The rings are thinner towards the edge, where the compression is.
     radii = section.core_diameter / 2 * np.linspace(0, 1, 4 * refinement + 1) ** 0.5
-    for ring, (inner, outer) in enumerate(zip(radii[:-1], radii[1:], strict=True)):
+    for ring, (inner, outer) in enumerate(pairwise(radii)):
         _ring(ops, _CORE, inner, outer, (8 if ring < refinement else 16) * refinement)
     _ring(ops, _COVER, radii[-1], section.diameter / 2, 20 * refinement)
     for angle in 2 * np.pi * np.arange(section.bars) / section.bars:
@@ -109,7 +110,7 @@ def define_column(
 
 
 def force_tolerance(section: Section, materials: Materials) -> float:
-    """The unbalanced force (kN) that ends a step's iterations. A hundredth of it changes no peak."""
+    """The unbalanced force (kN) that ends a step's iterations."""
     return 1e-5 * KPA * section.gross_area * materials.fc
 
 

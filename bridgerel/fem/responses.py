@@ -7,7 +7,7 @@ import numpy as np
 from bridgerel._types import Array
 from bridgerel.capacity.drift import slenderness_factor, yield_drift
 from bridgerel.capacity.interaction import Diagram
-from bridgerel.capacity.shear import SHEAR_FORMULAS, State
+from bridgerel.capacity.shear import SHEAR_FORMULAS, State, best_estimate
 from bridgerel.fem.bent import Bent, History, shake
 from bridgerel.fem.column import Materials
 from bridgerel.loads.motion import Motion
@@ -106,8 +106,8 @@ def _equivalent_shears(
     depth = np.interp(axial, diagram.axial, diagram.neutral_axis)
     moving = replace(at_rest, axial=axial, ductility=ductility, neutral_axis=depth)
     equivalents = {}
-    for name, kind in SHEAR_FORMULAS.items():
-        formula = kind()
+    for name in SHEAR_FORMULAS:
+        formula = best_estimate(name)
         across, along = (
             shear / np.maximum(formula(bent.section, replace(moving, shear_span=span)), 1e-6)
             for shear, span in zip(shears, spans, strict=True)

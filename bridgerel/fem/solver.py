@@ -31,7 +31,7 @@ class Solver:
         self._use()
 
     def retry(self, take: Callable[[float], int]) -> bool:
-        """Finishes a step that failed. `take(share)` tries that share of it, and gives 0 if done."""
+        """Finishes a failed step. `take(share)` tries that share of it, and gives 0 if done."""
         left = 1.0
         for algorithm, parts, iterations in _FALLBACKS:
             self._use(algorithm, iterations)

@@ -14,12 +14,31 @@ Calibration: TypeAlias = Callable[[Theta, ModuleType], tuple[Tensor, Tensor, Ten
 
 
 @dataclass(frozen=True)
+class Anchor:
+    """Tells the sampler where a thin ridge of the posterior is. It changes only the speed.
+
+    The data fix some statistic that rises by δ when the logs of `parameters` all do.
+    `shortfall(theta, data, xp)` gives how far that is below the data's value, and the variance of
+    that value, which must not depend on `parameters`.
+    """
+
+    parameters: tuple[str, ...]
+    shortfall: Callable[[Theta, Tensor, ModuleType], tuple[Tensor, Tensor]]
+
+
+@dataclass(frozen=True)
 class Instrument:
-    """Sees one lognormal node at a location. Without a calibration it reads the value itself."""
+    """Sees one lognormal node at a location. Without a calibration it reads the value itself.
+
+    `level` names the calibration's parameters that scale every reading, and `spread` those that
+    together scale the readings' scatter.
+    """
 
     name: str
     node: str
     calibration: Calibration | None = None
+    level: tuple[str, ...] = ()
+    spread: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -42,6 +61,7 @@ class Term:
     key: Hashable
     data: Array
     logp: Callable[[Theta, Tensor, ModuleType], Tensor]
+    anchors: tuple[Anchor, ...] = ()
 
 
 class Evidence:

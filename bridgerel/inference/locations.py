@@ -12,9 +12,12 @@ from types import ModuleType
 import numpy as np
 
 from bridgerel._types import Array, Tensor, Theta
-from bridgerel.inference.evidence import Instrument, Readings, Term
+from bridgerel.inference.evidence import Anchor, Instrument, Readings, Term
 from bridgerel.probability.marginals import LogNormal
 from bridgerel.probability.network import Network, add, dot
+
+_MOST_INDIRECT = 500
+"""More locations than this with only indirect readings would only make the posterior thinner."""
 
 
 def location_terms(network: Network, readings: Sequence[Readings]) -> list[Term]:
@@ -29,9 +32,12 @@ def location_terms(network: Network, readings: Sequence[Readings]) -> list[Term]
     terms = []
     for nodes, members in groups:
         instruments = tuple(sorted(members, key=lambda instrument: instrument.name))
-        data = _pool(*_by_location([r for r in readings if r.instrument in members], instruments))
+        own = [part for part in readings if part.instrument in members]
+        data = _pool(*_by_location(own, instruments), instruments)
+        joined = network.ancestry(nodes)
+        anchors = tuple(a for one in instruments for a in _anchors(joined, instruments, one))
         key = tuple(instrument.name for instrument in instruments)
-        terms.append(Term(key, data, partial(_logp, network.ancestry(nodes), instruments)))
+        terms.append(Term(key, data, partial(_logp, joined, instruments), anchors))
     return sorted(terms, key=lambda term: str(term.key))
 
 
@@ -45,23 +51,26 @@ def _by_location(
     places = np.unique(np.concatenate([part.location for part in readings]))
     total, precision = np.zeros((2, len(places), len(instruments)))
     for part in readings:
-        cell = np.searchsorted(places, part.location), instruments.index(part.instrument)
-        np.add.at(total, cell, part.log_value / part.variance)
-        np.add.at(precision, cell, 1 / part.variance)
+        rows, column = np.searchsorted(places, part.location), instruments.index(part.instrument)
+        np.add.at(total[:, column], rows, part.log_value / part.variance)
+        np.add.at(precision[:, column], rows, 1 / part.variance)
     return total / np.where(precision > 0, precision, 1), precision
 
 
-def _pool(values: Array, precision: Array) -> Array:
+def _pool(values: Array, precision: Array, instruments: Sequence[Instrument]) -> Array:
     """Rows of (weight, values, precisions), with long runs of like locations made short.
 
     The log-density is quadratic in the values. So any number of locations with the same precisions
     can be replaced, exactly, by a few weighted points with their mean and covariance.
     """
     patterns, pattern = np.unique(precision, axis=0, return_inverse=True)
-    count, rows = values.shape[1], []
+    count, rows = len(instruments), []
+    direct = np.array([instrument.calibration is None for instrument in instruments])
     for index, shared in enumerate(patterns):
         points = values[pattern.ravel() == index]
         weight = max(len(points) / (2 * count), 1.0)
+        if not shared[direct].any():
+            weight = min(weight, _MOST_INDIRECT / (2 * count))
         if weight > 1:
             centre = points.mean(axis=0)
             _, spread, axes = np.linalg.svd(points - centre, full_matrices=False)
@@ -69,6 +78,46 @@ def _pool(values: Array, precision: Array) -> Array:
             points = centre + np.vstack([steps, -steps])
         rows += [[weight, *point, *shared] for point in points]
     return np.array(rows)
+
+
+def _response(
+    network: Network, instrument: Instrument, theta: Theta, xp: ModuleType
+) -> tuple[Tensor, Tensor, Tensor]:
+    """A log-reading's mean, its change for one unit of the node's score, and its added variance."""
+    marginal = network[instrument.node].marginal
+    assert isinstance(marginal, LogNormal)
+    centre, spread = marginal.log_moments(theta, xp)
+    if instrument.calibration is None:
+        return centre, spread, 0.0
+    intercept, slope, noise = instrument.calibration(theta, xp)
+    return intercept + slope * centre, slope * spread, noise
+
+
+def _anchors(network: Network, instruments: Sequence[Instrument], own: Instrument) -> list[Anchor]:
+    """Many readings fix their own scatter and mean, but not the instrument's part in them."""
+    column = 1 + instruments.index(own)
+
+    def sample(data: Tensor, xp: ModuleType) -> tuple[Tensor, Tensor, Tensor]:
+        weights, values = data[:, 0] * (data[:, column + len(instruments)] > 0), data[:, column]
+        count = xp.sum(weights)
+        mean = xp.sum(weights * values) / count
+        return count, mean, xp.sum(weights * (values - mean) ** 2) / count + 1e-4
+
+    def of_spread(theta: Theta, data: Tensor, xp: ModuleType) -> tuple[Tensor, Tensor]:
+        (count, _, variance), (_, spread, noise) = (
+            sample(data, xp),
+            _response(network, own, theta, xp),
+        )
+        return xp.log(variance / (spread**2 + noise)) / 2, 1 / (2 * count - 1.99)
+
+    def of_level(theta: Theta, data: Tensor, xp: ModuleType) -> tuple[Tensor, Tensor]:
+        (count, mean, _), (expected, spread, noise) = (
+            sample(data, xp),
+            _response(network, own, theta, xp),
+        )
+        return mean - expected, (spread**2 + noise) / count
+
+    return [a for a in (Anchor(own.spread, of_spread), Anchor(own.level, of_level)) if a.parameters]
 
 
 def _logp(
@@ -81,15 +130,10 @@ def _logp(
     total: Tensor = 0.0
     for column, instrument in enumerate(instruments, start=1):
         value, precision = data[:, column], data[:, column + len(instruments)]
-        marginal = network[instrument.node].marginal
-        assert isinstance(marginal, LogNormal)
-        centre, spread = marginal.log_moments(theta, xp)
-        intercept, slope, noise = (
-            instrument.calibration(theta, xp) if instrument.calibration else (0.0, 1.0, 0.0)
-        )
-        sees = add({}, slope * spread, loadings[instrument.node])
+        expected, spread, noise = _response(network, instrument, theta, xp)
+        sees = add({}, spread, loadings[instrument.node])
         gain = {name: dot(row, sees) for name, row in covariance.items()}
-        surprise = value - intercept - slope * centre - dot(mean, sees)
+        surprise = value - expected - dot(mean, sees)
         # The reading's variance over that of its own error: 1 where there is no reading.
         inflation = 1 + precision * (dot(gain, sees) + noise)
         weight = precision / inflation

@@ -22,6 +22,11 @@ def _hammer(theta: Theta, xp: ModuleType) -> tuple[Tensor, Tensor, Tensor]:
     return intercept, slope, theta["rebound_scatter"] ** 2
 
 
+_HAMMER = Instrument(
+    "rebound", "fc", _hammer, level=("rebound_level",), spread=("rebound_slope", "rebound_scatter")
+)
+
+
 def _locations(labels: Array) -> Array:
     """Labels that differ only in case, accents, spaces or leading zeros name one place."""
     distinct, where = np.unique(labels, return_inverse=True)
@@ -71,7 +76,7 @@ class Rebound(Evidence):
         starts = np.cumsum(counts) - counts
         median = (ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2
         variance = np.full(len(places), _ROUNDING_ERROR**2)
-        return [Readings(Instrument("rebound", "fc", _hammer), places, np.log(median), variance)]
+        return [Readings(_HAMMER, places, np.log(median), variance)]
 
 
 def core_correction(strength: Array, diameter: Array, length: Array) -> tuple[Array, Array]:
@@ -111,7 +116,7 @@ class Cores(Evidence):
 
     @classmethod
     def read(cls, path: FilePath, *, error: float = 0.04, modulus_error: float = 0.04) -> Self:
-        """From a table with `location` and `strength`, and perhaps `diameter`, `length`, `modulus`."""
+        """From a table with the columns that the constructor names."""
         return cls._from_file(path, error=error, modulus_error=modulus_error)
 
     def _sizes(self) -> tuple[Array, Array]:

@@ -102,7 +102,7 @@ class Inference:
             check = convergence_check(*diagnostics(chains), int(diverged.sum()))
             if check.passed:
                 break
-        diverging = diverged.reshape(-1, thinning).any(axis=1)
+        diverging = np.asarray(diverged.reshape(-1, thinning).any(axis=1))
         return {name: draws.ravel() for name, draws in chains.items()}, diverging, check
 
 
@@ -136,9 +136,9 @@ def _conflict(parameters: Parameters, sampled: Mapping[str, Array]) -> Check:
         )
         return Check("prior_conflict", True, message)
     faults = [
-        f"{name} {abs(distance[name]):.1f} sd {'above' if distance[name] > 0 else 'below'} its prior"
+        f"{name} {abs(z):.1f} sd {'above' if z > 0 else 'below'} its prior"
         for name in ranked
-        if abs(distance[name]) > limit
+        if abs(z := distance[name]) > limit
     ]
     advice = "The result is a compromise between them. Check the files' units, or widen the prior."
     return Check("prior_conflict", False, f"The evidence puts {', and '.join(faults)}. {advice}")

@@ -1,4 +1,4 @@
-"""Weigh-in-motion. A file is reduced to a few statistics, so its length costs the sampler nothing."""
+"""Weigh-in-motion. A file is reduced to a few statistics, so its length hardly matters."""
 
 from types import ModuleType
 from typing import Self
@@ -46,8 +46,8 @@ class Wim(Evidence):
         trucks = weight >= _LIGHTEST_TRUCK
         if not trucks.any() or (weight.max() < 120 and trucks.mean() < 0.8):
             raise InputError(
-                f'{self.table.source}, "gvw": the heaviest vehicle weighs {weight.max():g} kN, which '
-                'is not truck traffic.\nIf the column is in tonnes, name it "gvw (t)".'
+                f'{self.table.source}, "gvw": the heaviest vehicle weighs {weight.max():g} kN, '
+                'which is not truck traffic.\nIf the column is in tonnes, name it "gvw (t)".'
             )
         if not trucks.all():
             self.notes += (

@@ -20,7 +20,7 @@ def plain(text: object) -> str:
 
 @dataclass(frozen=True)
 class Field:
-    """`aliases` is a pattern for its other names. `units` has the default first, with a factor of 1.
+    """`aliases` is a pattern for its other names. The first of `units` is the default.
 
     A field with no `noun` holds labels, not numbers.
     """

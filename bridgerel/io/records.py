@@ -88,7 +88,7 @@ def _number(path: FilePath, line: int, token: str) -> float:
 
 
 def read_folder(folder: FilePath) -> list[Motion]:
-    """The records in a folder of AT2 files, grouped by the earthquake and station in each header."""
+    """The records in a folder of AT2 files, grouped by the event and station in each header."""
     if not Path(folder).is_dir():
         raise InputError(f"{folder}: there is no such folder of records.")
     groups: dict[tuple[str, str], list[Component]] = defaultdict(list)

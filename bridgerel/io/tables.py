@@ -161,7 +161,7 @@ def _body(
         if len(cells) != width:
             if any(cells[width:]):
                 raise InputError(
-                    f"{path}, row {number}: there are {len(cells)} cells under a header of {width}. "
+                    f"{path}, row {number}: {len(cells)} cells are under a header of {width}. "
                     "If a number has a decimal comma, quote it or separate columns with semicolons."
                 )
             cells = (cells + [""] * width)[:width]

@@ -13,7 +13,7 @@ GRAVITY = 9.80665  # m/s²
 
 @dataclass(frozen=True)
 class Motion:
-    """Accelerations in g: a row for each of two horizontal components, then perhaps the vertical."""
+    """Accelerations in g: a row for each of two horizontal components, and any vertical."""
 
     name: str
     dt: float

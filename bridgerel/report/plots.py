@@ -19,16 +19,16 @@ from bridgerel.errors import InputError, suggest
 from bridgerel.report.summary import STAGES, Groups, limit_states, moved
 
 _COLOUR = {"prior": "#808080", "updated": "#0b4f8a"}
-_DASH = {"prior": "--", "updated": "-"}
+_DASH: dict[str, Any] = {"prior": "--", "updated": "-"}
 _WITHOUT_EVIDENCE = ["fc_mean", "fy_mean", "truck_mean"]
 
 
-def _panels(figure: Figure, count: int, height: float) -> list[Axes]:
+def _panels(figure: Figure, count: int, height: float, gap: float) -> list[Axes]:
     """Three to a row, with the margins set in inches: a layout engine would double the time."""
     rows = math.ceil(count / 3)
     total = rows * height + 0.55
     figure.set_size_inches(9, total)
-    spacing = {"hspace": 0.6 / (height - 0.6), "wspace": 0.14, "left": 0.08, "right": 0.98}
+    spacing = {"hspace": gap / (height - gap), "wspace": 0.14, "left": 0.09, "right": 0.98}
     grid = figure.add_gridspec(rows, 3, top=1 - 0.65 / total, bottom=0.5 / total, **spacing)
     panels = [figure.add_subplot(grid[index]) for index in range(count)]
     for axes in panels:
@@ -70,7 +70,7 @@ def _density(draws: Array) -> tuple[Array, Array]:
 
 def _parameters(figure: Figure, groups: Groups) -> None:
     names = moved(groups) or _WITHOUT_EVIDENCE
-    for axes, name in zip(_panels(figure, len(names), 1.8), names, strict=True):
+    for axes, name in zip(_panels(figure, len(names), 1.8, 0.6), names, strict=True):
         for stage, group in zip(STAGES, ("/prior", "/posterior"), strict=True):
             x, density = _density(groups[group][name].to_numpy().ravel())
             axes.plot(x, density, color=_COLOUR[stage], linestyle=_DASH[stage])
@@ -87,7 +87,9 @@ def _fragility(figure: Figure, groups: Groups) -> None:
     curves = groups["/fragility"]
     names, intensity = curves["limit_state"].to_numpy(), curves["intensity"].to_numpy()
     ticks = [t for t in (0.01, 0.03, 0.1, 0.3, 1, 3, 10) if intensity[0] <= t <= intensity[-1]]
-    for index, (axes, name) in enumerate(zip(_panels(figure, len(names), 2.8), names, strict=True)):
+    for index, (axes, name) in enumerate(
+        zip(_panels(figure, len(names), 2.9, 0.85), names, strict=True)
+    ):
         for stage in STAGES:
             own, colour = curves.sel(stage=stage, limit_state=name), _COLOUR[stage]
             axes.fill_between(
@@ -99,8 +101,10 @@ def _fragility(figure: Figure, groups: Groups) -> None:
         axes.set_xlabel(f"{groups['/'].attrs['measure']} (g)", labelpad=1)
         axes.minorticks_off()
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
-        levels = 10.0 ** np.arange(-5, 1)
-        axes.set_yticks(levels, ["" if index % 3 else f"{level:g}" for level in levels])
+        levels = np.arange(-5, 1)
+        axes.set_yticks(
+            10.0**levels, ["" if index % 3 else f"$10^{{{level}}}$" for level in levels]
+        )
         axes.set_ylabel("" if index % 3 else "Probability of failure", labelpad=1)
         axes.grid(alpha=0.3)
     _title(figure, "Fragility curves, with 90 % credible bands")

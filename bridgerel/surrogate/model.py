@@ -68,7 +68,7 @@ class Surrogate:
         return float(self.correlation[names.index(first), names.index(second)])
 
     def draw(self, names: Iterable[str], count: int, seed: int) -> "Functions":
-        """The same draw of the records moves every response, its noise and the collapse together."""
+        """One draw of the records moves every response, its noise and the collapse together."""
         records = len(self.collapse.by_record)
         rng = stream(seed, "records")
         record_scores = special.ndtri(rng.permutation(sobol(count, records, rng)))

@@ -17,7 +17,7 @@ _AS_JSON = ("structure", "validation", "campaign")
 
 
 def _variables(name: str, weights: Weights) -> dict[str, xr.Variable]:
-    leading = [], ["record"], [f"{name}_direction"]
+    leading = (), ("record",), (f"{name}_direction",)
     return {
         f"{name}_{part}": xr.Variable([*dims, f"{name}_weight"], getattr(weights, part))
         for part, dims in zip(_PARTS, leading, strict=True)

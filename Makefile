@@ -1,0 +1,35 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint bench surrogates
+
+demo: $(VENV)/.installed
+	$(BIN)/bridgerel demo --out out/demo
+
+test: $(VENV)/.installed-test
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lint: $(VENV)/.installed-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.installed
+	$(BIN)/python benchmarks/assess.py
+
+surrogates: $(VENV)/.installed
+	$(BIN)/bridgerel simulate mexico-2014 --runs 2000 --overwrite --out surrogates/mexico-2014/campaign.nc
+	$(BIN)/bridgerel train surrogates/mexico-2014/campaign.nc --out surrogates/mexico-2014/surrogate.nc
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@ $(VENV)/.installed

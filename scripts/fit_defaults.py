@@ -1,0 +1,73 @@
+"""Fits the default errors of the shear formulas, and shows what the hammer's priors rest on.
+
+    python scripts/fit_defaults.py DATA
+
+DATA is a folder of public data, which is not part of this project. docs/model.md names its sources.
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from scipy import optimize
+
+from bridgerel.capacity.drift import yield_drift
+from bridgerel.capacity.section import Section
+from bridgerel.capacity.shear import Aci, Ntc, ShearFormula, State, Ucsd
+from bridgerel.nodes import REBOUND_REFERENCE
+
+
+def measured_over_predicted(tests: pd.DataFrame, formula: ShearFormula) -> np.ndarray:
+    ratios = []
+    for t in tests.itertuples():
+        sizes = t.bar_diameter_m, t.spiral_diameter_m, t.spiral_pitch_m
+        section = Section(t.diameter_m, t.cover_m, t.bars, *sizes)
+        ductility = t.drift_at_peak / yield_drift(section, t.fy_MPa, t.shear_span_m)
+        state = State(t.fc_MPa, t.fy_MPa, t.fyh_MPa, t.axial_kN, t.shear_span_m, ductility)
+        ratios.append(t.peak_force_kN / formula(section, state))
+    return np.array(ratios)
+
+
+def shear_errors(data: Path) -> tuple[float, dict[str, tuple[float, float]]]:
+    """The factor on NTC's concrete term, and each formula's mean and CoV."""
+    tests = pd.read_csv(data / "columns" / "circular-column-tests.csv").query("vp_over_vo > 1")
+    factor = optimize.minimize_scalar(
+        lambda k: np.log(measured_over_predicted(tests, Ntc(concrete_factor=k))).var(),
+        bounds=(0.5, 4),
+    ).x
+    formulas = {
+        "ntc": Ntc(concrete_factor=factor),
+        "ntc as written": Ntc(),
+        "aci": Aci(),
+        "ucsd": Ucsd(degradation_start=0.37),  # the tests were loaded in one direction
+    }
+    ratios = {name: measured_over_predicted(tests, formula) for name, formula in formulas.items()}
+    return factor, {name: (r.mean(), r.std(ddof=1) / r.mean()) for name, r in ratios.items()}
+
+
+def hammer_calibrations(data: Path) -> pd.DataFrame:
+    in_situ = pd.read_csv(data / "concrete" / "rebound-upv-cores.csv")
+    cast = pd.read_csv(data / "concrete" / "Calibración esclerómetro.csv")
+    studies = {
+        name: (rows.fc_cyl_mpa, rows.rebound_number) for name, rows in in_situ.groupby("study")
+    }
+    fits = {}
+    for name, (fc, rebound) in (studies | {"cast specimens": (cast.Rotura, cast.Rebote)}).items():
+        x, y = np.log(fc / REBOUND_REFERENCE), np.log(rebound)
+        slope, level = np.polyfit(x, y, 1)
+        fits[name] = np.exp(level), slope, np.std(y - level - slope * x, ddof=2)
+    return pd.DataFrame(fits, index=["rebound_level", "rebound_slope", "rebound_scatter"]).T
+
+
+if __name__ == "__main__":
+    factor, errors = shear_errors(Path(sys.argv[1]))
+    print(f"Factor on NTC's concrete term: {factor:.2f}")
+    for name, (mean, cov) in errors.items():
+        print(f"{name}: measured over predicted has a mean of {mean:.2f} and a CoV of {cov:.2f}")
+    calibrations = hammer_calibrations(Path(sys.argv[1]))
+    calibrations.loc["mean"], calibrations.loc["CoV"] = (
+        calibrations.mean(),
+        calibrations.std() / calibrations.mean(),
+    )
+    print(calibrations.round(2))

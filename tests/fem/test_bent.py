@@ -1,0 +1,137 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from bridgerel.capacity.interaction import nominal_moment
+from bridgerel.capacity.section import Section
+from bridgerel.fem.column import Materials, cracked_rigidity
+from bridgerel.fem.design import bent_of
+from bridgerel.fem.pushover import push
+from bridgerel.fem.responses import Run, analyse
+from bridgerel.fem.solver import Solver
+from bridgerel.io.records import fema_p695
+from bridgerel.isolation import isolated
+from bridgerel.loads.motion import Motion, spectral_acceleration
+
+MATERIALS = Materials(32, 27_000, 460, 700, 460)
+STILL = Motion("still", 0.01, np.zeros((2, 5)))
+
+
+@pytest.fixture(scope="module")
+def record():
+    return fema_p695()[1].trimmed()
+
+
+def run(bridge, motion, trucks=(0.0, 0.0), **changes):
+    return isolated(analyse, Run(replace(bent_of(bridge), **changes), MATERIALS, trucks, motion))
+
+
+def only(motion, direction, factor):
+    return replace(
+        motion, acceleration=np.outer(np.eye(3)[direction], factor * motion.acceleration[0])
+    )
+
+
+@pytest.mark.parametrize("columns", [1, 2, 3])
+def test_an_elastic_bent_has_the_base_shear_of_the_response_spectrum(bridge, record, columns):
+    weak = only(record, 0, 0.01)
+    _, peak = run(bridge, weak, (300.0, 300.0), columns=columns, p_delta=False)
+    spectral = spectral_acceleration(weak.acceleration[0], weak.dt, peak["period"])
+    assert columns * peak["V3"] == pytest.approx((6280 + 600) * spectral, rel=0.01)
+    assert peak["M2"] / peak["V3"] == pytest.approx(7.0, rel=1e-3)
+
+
+def test_across_the_bridge_the_columns_bend_in_double_curvature(bridge, record):
+    _, peak = run(bridge, only(record, 1, 0.05))
+    assert peak["M3"] / peak["V2"] == pytest.approx(3.5, rel=0.1)
+    assert peak["U1"] < 1e-3 * peak["U2"]
+
+
+def test_vertical_shaking_changes_the_axial_force(bridge, record):
+    _, peak = run(bridge, only(record, 2, 1.0))
+    assert peak["P"] > 1.3 * 3140 > 3140 > peak["P_least"]
+
+
+def test_a_truck_loads_the_bent_as_statics_says(bridge):
+    _, single = run(bridge, STILL, (400.0, 0.0), columns=1, p_delta=False)
+    assert (single["P"], single["M3"]) == pytest.approx((6680, 400 * 1.75), rel=0.002)
+    _, pair = run(bridge, STILL, (400.0, 0.0))
+    assert pair["P"] + pair["P_least"] == pytest.approx(6680, rel=0.001)
+    assert pair["P"] == pytest.approx(3140 + 400 * (2.5 + 1.75) / 5, rel=0.005)
+
+
+def test_p_delta_takes_the_geometric_stiffness_off(bridge):
+    soft, stiff = (run(bridge, STILL, p_delta=on)[1]["period"] for on in (True, False))
+
+    def sway_stiffness(period):
+        return 1 / ((period / (2 * np.pi)) ** 2 * 9.80665 / 6280 - 0.02 / 6280)
+
+    assert sway_stiffness(stiff) - sway_stiffness(soft) == pytest.approx(6280 / 7, rel=0.01)
+
+
+def test_utilisation_is_of_forces_that_act_together(bridge, record):
+    _, peak = run(bridge, record)
+    on_diagram = (
+        np.array([peak["P_at_utilisation"], peak["M_at_utilisation"]]) / peak["utilisation"]
+    )
+    section = bridge.column.section
+    assert nominal_moment(section, 32, 460, on_diagram[0]) == pytest.approx(
+        on_diagram[1], rel=0.005
+    )
+    assert peak["P_at_utilisation"] < peak["P"]
+
+
+def test_a_collapse_is_a_result(bridge, record):
+    outcome, peak = run(bridge, record.scaled(8))
+    assert outcome == "collapsed"
+    assert 0.12 < peak["drift"] < 0.13
+
+
+def test_a_failed_step_is_finished_in_parts_by_other_algorithms():
+    class Stubborn:
+        """Converges only with KrylovNewton."""
+
+        done = 0.0
+
+        def test(self, *arguments): ...
+
+        def algorithm(self, name, *options):
+            self.name = name
+
+        def take(self, share):
+            self.done += share * (self.name == "KrylovNewton")
+            return int(self.name != "KrylovNewton")
+
+    ops = Stubborn()
+    assert Solver(ops, 1.0).retry(ops.take)
+    assert (ops.done, ops.name) == (1.0, "Newton")
+    assert not Solver(ops, 1.0).retry(lambda share: -3)
+
+
+def test_cracked_rigidity_is_near_the_nominal_moment_over_priestleys_yield_curvature(bridge):
+    section = bridge.column.section
+    expected = nominal_moment(section, 32, 460, 3140) / (2.25 * 460 / 200_000 / 1.4)
+    assert cracked_rigidity(section, MATERIALS, 3140) == pytest.approx(expected, rel=0.15)
+
+
+def test_pushovers_match_the_laboratory_columns_that_flexure_governs(public_data):
+    tests = pd.read_csv(public_data / "columns" / "circular-column-tests.csv").query(
+        "vp_over_vo < 0.7"
+    )
+    ratios = []
+    for t in tests.itertuples():
+        sizes = t.bar_diameter_m, t.spiral_diameter_m, t.spiral_pitch_m
+        section = Section(t.diameter_m, t.cover_m, t.bars, *sizes)
+        materials = Materials(t.fc_MPa, 4700 * t.fc_MPa**0.5, t.fy_MPa, 1.5 * t.fy_MPa, t.fyh_MPa)
+        curve = isolated(
+            push, section, t.shear_span_m, materials, t.axial_kN, np.linspace(0, 0.05, 251)
+        )
+        assert curve.drift[-1] == 0.05
+        assert curve.moment == pytest.approx(
+            (curve.force + t.axial_kN * curve.drift) * t.shear_span_m,
+            abs=0.002 * curve.moment.max(),
+        )
+        ratios.append(t.peak_force_kN * t.shear_span_m / curve.moment.max())
+    assert 0.95 < np.median(ratios) < 1.10

@@ -1,0 +1,40 @@
+import os
+import time
+
+import pytest
+
+from bridgerel.cluster import Lost, connect, run_jobs
+
+
+def test_a_job_that_kills_its_process_is_recorded_and_the_rest_go_on():
+    jobs = ["1 + 1", "__import__('os')._exit(3)", "print('noise') or 7"]
+    with connect(workers=2) as client:
+        results = dict(run_jobs(client, eval, enumerate(jobs)))
+    assert results == {0: 2, 1: Lost("crashed"), 2: 7}
+
+
+def test_a_job_that_hangs_is_timed_out():
+    with connect(workers=1) as client:
+        results = dict(run_jobs(client, time.sleep, enumerate([600, 0]), timeout=5))
+    assert results == {0: Lost("timed out"), 1: None}
+
+
+def test_a_job_that_kills_its_dask_worker_takes_no_other_job_with_it():
+    import dask
+    from distributed import LocalCluster
+
+    kill_parent = "__import__('os').kill(__import__('os').getppid(), 9)"
+    settings = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with (
+        dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        LocalCluster(n_workers=1, threads_per_worker=1, processes=True, **settings) as cluster,
+        connect(scheduler=cluster.scheduler_address) as client,
+    ):
+        assert os.getpid() not in client.run(os.getpid).values()
+        results = dict(run_jobs(client, eval, enumerate(["1", kill_parent, "3", "4"])))
+    assert results == {0: 1, 1: Lost("crashed"), 2: 3, 3: 4}
+
+
+def test_a_fault_in_our_own_code_is_raised_and_not_recorded():
+    with connect(workers=1) as client, pytest.raises(RuntimeError, match="ZeroDivisionError"):
+        dict(run_jobs(client, eval, [(0, "1 / 0")]))
