@@ -109,7 +109,7 @@ _Range = Annotated[tuple[float, float], BeforeValidator(_ordered)]
 class Campaign(Table):
     """How a surrogate is built when there is none. A range replaces the default one."""
 
-    runs: Annotated[int, within(10, 1e6)] = 1000
+    runs: Annotated[int, within(20, 1e6)] = 600
     records: Path | None = None
     intensity: _Range | None = None
     fc: _Range | None = None

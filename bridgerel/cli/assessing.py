@@ -83,7 +83,7 @@ def demo(
     from bridgerel.assessment.model import READERS, Model
     from bridgerel.bridge import load_bridge
     from bridgerel.report.progress import campaign_progress
-    from bridgerel.surrogate.library import build_surrogate
+    from bridgerel.surrogate.library import build_surrogate, plan_for
 
     if out:
         require_writable(out, folder=True)
@@ -93,7 +93,7 @@ def demo(
     else:
         with tempfile.TemporaryDirectory() as scratch, campaign_progress() as progress:
             folder = out or Path(scratch)
-            build_surrogate(bridge, folder, runs, seed, progress)
+            build_surrogate(plan_for(bridge, runs, seed), folder, progress)
             model = Model(bridge, surrogate=folder / "surrogate.nc")
     evidence = [read(bundled("examples/data") / f"{kind}.csv") for kind, read in READERS.items()]
     print("The test results in this demo are synthetic.", file=sys.stderr)

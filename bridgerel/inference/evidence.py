@@ -18,11 +18,12 @@ class Anchor:
     """Tells the sampler where a thin ridge of the posterior is. It changes only the speed.
 
     The data fix some statistic that rises by δ when the logs of `parameters` all do.
-    `shortfall(theta, data, xp)` gives how far that is below the data's value, and the variance of
-    that value, which must not depend on `parameters`.
+    `shortfall(theta, summary, xp)` gives how far that is below the data's value, and the variance
+    of that value, which must not depend on `parameters`.
     """
 
     parameters: tuple[str, ...]
+    summary: tuple[float, ...]
     shortfall: Callable[[Theta, Tensor, ModuleType], tuple[Tensor, Tensor]]
 
 
@@ -55,7 +56,7 @@ class Readings:
 class Term:
     """A part of the log-likelihood. Terms with one `key` differ only in their `data`.
 
-    `logp(theta, data, xp)` works with NumPy and with `pytensor.tensor` as `xp`.
+    `logp(theta, row, xp)` is what one row of `data` adds. `xp` is NumPy or `pytensor.tensor`.
     """
 
     key: Hashable

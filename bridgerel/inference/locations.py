@@ -35,7 +35,13 @@ def location_terms(network: Network, readings: Sequence[Readings]) -> list[Term]
         own = [part for part in readings if part.instrument in members]
         data = _pool(*_by_location(own, instruments), instruments)
         joined = network.ancestry(nodes)
-        anchors = tuple(a for one in instruments for a in _anchors(joined, instruments, one))
+        anchors = tuple(
+            anchor
+            for column, instrument in enumerate(instruments, start=1)
+            for anchor in _anchors(
+                joined, instrument, data[:, [0, column, column + len(instruments)]]
+            )
+        )
         key = tuple(instrument.name for instrument in instruments)
         terms.append(Term(key, data, partial(_logp, joined, instruments), anchors))
     return sorted(terms, key=lambda term: str(term.key))
@@ -93,35 +99,29 @@ def _response(
     return intercept + slope * centre, slope * spread, noise
 
 
-def _anchors(network: Network, instruments: Sequence[Instrument], own: Instrument) -> list[Anchor]:
+def _anchors(network: Network, instrument: Instrument, rows: Array) -> list[Anchor]:
     """Many readings fix their own scatter and mean, but not the instrument's part in them."""
-    column = 1 + instruments.index(own)
+    weights, values, _ = rows[rows[:, 2] > 0].T
+    count, mean = weights.sum(), np.average(values, weights=weights)
+    variance = np.average((values - mean) ** 2, weights=weights) + 1e-4  # never quite zero
 
-    def sample(data: Tensor, xp: ModuleType) -> tuple[Tensor, Tensor, Tensor]:
-        weights, values = data[:, 0] * (data[:, column + len(instruments)] > 0), data[:, column]
-        count = xp.sum(weights)
-        mean = xp.sum(weights * values) / count
-        return count, mean, xp.sum(weights * (values - mean) ** 2) / count + 1e-4
+    def of_spread(theta: Theta, summary: Tensor, xp: ModuleType) -> tuple[Tensor, Tensor]:
+        _, spread, noise = _response(network, instrument, theta, xp)
+        return xp.log(summary[0] / (spread**2 + noise)) / 2, summary[1]
 
-    def of_spread(theta: Theta, data: Tensor, xp: ModuleType) -> tuple[Tensor, Tensor]:
-        (count, _, variance), (_, spread, noise) = (
-            sample(data, xp),
-            _response(network, own, theta, xp),
-        )
-        return xp.log(variance / (spread**2 + noise)) / 2, 1 / (2 * count - 1.99)
+    def of_level(theta: Theta, summary: Tensor, xp: ModuleType) -> tuple[Tensor, Tensor]:
+        expected, spread, noise = _response(network, instrument, theta, xp)
+        return summary[0] - expected, (spread**2 + noise) / summary[1]
 
-    def of_level(theta: Theta, data: Tensor, xp: ModuleType) -> tuple[Tensor, Tensor]:
-        (count, mean, _), (expected, spread, noise) = (
-            sample(data, xp),
-            _response(network, own, theta, xp),
-        )
-        return mean - expected, (spread**2 + noise) / count
-
-    return [a for a in (Anchor(own.spread, of_spread), Anchor(own.level, of_level)) if a.parameters]
+    anchors = (
+        Anchor(instrument.spread, (variance, 1 / max(2 * count - 2, 0.01)), of_spread),
+        Anchor(instrument.level, (mean, count), of_level),
+    )
+    return [anchor for anchor in anchors if anchor.parameters]
 
 
 def _logp(
-    network: Network, instruments: Sequence[Instrument], theta: Theta, data: Tensor, xp: ModuleType
+    network: Network, instruments: Sequence[Instrument], theta: Theta, row: Tensor, xp: ModuleType
 ) -> Tensor:
     loadings = network.loadings(theta, xp)
     # The belief about the network's independent scores at each location, given the readings so far.
@@ -129,10 +129,10 @@ def _logp(
     covariance: dict[str, dict[str, Tensor]] = {name: {name: 1.0} for name in network}
     total: Tensor = 0.0
     for column, instrument in enumerate(instruments, start=1):
-        value, precision = data[:, column], data[:, column + len(instruments)]
+        value, precision = row[column], row[column + len(instruments)]
         expected, spread, noise = _response(network, instrument, theta, xp)
         sees = add({}, spread, loadings[instrument.node])
-        gain = {name: dot(row, sees) for name, row in covariance.items()}
+        gain = {name: dot(line, sees) for name, line in covariance.items()}
         surprise = value - expected - dot(mean, sees)
         # The reading's variance over that of its own error: 1 where there is no reading.
         inflation = 1 + precision * (dot(gain, sees) + noise)
@@ -140,6 +140,6 @@ def _logp(
         total = total - (weight * surprise**2 + xp.log(inflation)) / 2
         mean = add(mean, weight * surprise, gain)
         covariance = {
-            name: add(row, -weight * gain[name], gain) for name, row in covariance.items()
+            name: add(line, -weight * gain[name], gain) for name, line in covariance.items()
         }
-    return xp.sum(data[:, 0] * total)
+    return row[0] * total

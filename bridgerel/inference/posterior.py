@@ -83,7 +83,7 @@ class Inference:
     def _sample(self, terms: Sequence[Term], seed: int) -> tuple[dict[str, Array], Array, Check]:
         spy = _Spy(self.parameters)
         for term in terms:
-            term.logp(spy, term.data, np)
+            term.logp(spy, term.data[0], np)
         free = [name for name in self.parameters if name in spy.asked]
         if not free:
             message = "The evidence touches no uncertain parameter, so nothing was sampled."

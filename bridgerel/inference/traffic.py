@@ -102,16 +102,16 @@ def polyserial(steps: Array, continuous: Array) -> tuple[float, float]:
     return float(np.clip(gain * np.corrcoef(rank, scores)[0, 1], -0.99, 0.99)), gain
 
 
-def _weights_logp(theta: Theta, data: Tensor, xp: ModuleType) -> Tensor:
+def _weights_logp(theta: Theta, row: Tensor, xp: ModuleType) -> Tensor:
     """The sample's mean is normal in logs, and the variance of its logs is a scaled chi-square."""
-    log_mean, count, bias, sd, freedom = (data[0, column] for column in range(5))
+    log_mean, count, bias, sd, freedom = row
     scatter = theta["truck_scatter"]
     variance = bias**2 + xp.log1p(xp.expm1(scatter**2) / count)
     of_mean = -((log_mean - xp.log(theta["truck_mean"])) ** 2 / variance + xp.log(variance)) / 2
     return of_mean - freedom * (xp.log(scatter) + (sd / scatter) ** 2 / 2)
 
 
-def _axles_logp(theta: Theta, data: Tensor, xp: ModuleType) -> Tensor:
+def _axles_logp(theta: Theta, row: Tensor, xp: ModuleType) -> Tensor:
     """The estimate is normal on Fisher's scale."""
     expected = xp.arctanh(normal_correlation(theta["axles_weight_correlation"], xp))
-    return -(((data[0, 0] - expected) / data[0, 1]) ** 2) / 2
+    return -(((row[0] - expected) / row[1]) ** 2) / 2

@@ -18,7 +18,10 @@ _STYLES = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
-_SAME = str.maketrans({"\u2212": "-", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_SAME = (
+    _FULL_WIDTH | {ord("\u2212"): ord("-")} | dict.fromkeys(map(ord, "\xa0\u202f\u2009"), ord(" "))
+)
 
 
 def parse(cell: Cell, mark: str, unit: str = "") -> float:

@@ -151,8 +151,9 @@ def _body(
         first = next(cell for cell in cells if cell != "")
         if isinstance(first, str) and not first[0].isdigit():
             alone = cells.count("") == len(cells) - 1
-            sentence = first.count(" ") >= 2 or ": " in first
-            remark = first[0] == "#" and all(
+            set_apart = bool(kept) and number > kept[-1][0] + 1
+            sentence = ": " in first or first.count(" ") >= (2 if set_apart else 5)
+            remark = first.startswith(("#", "```")) and all(
                 cell == "" for i, cell in enumerate(cells) if i in numeric
             )
             if _SUMMARY.fullmatch(plain(first)) or remark or (alone and sentence):

@@ -42,7 +42,7 @@ def terms(x: Array) -> Array:
     held = np.clip(x, -1, 1)
     first, second = np.triu_indices(x.shape[-1])
     products = held[..., first] * held[..., second]
-    return np.concatenate([np.ones_like(x[..., :1]), x, products], axis=-1)
+    return np.concatenate([np.ones((*x.shape[:-1], 1)), x, products], axis=-1)
 
 
 @dataclass(frozen=True)

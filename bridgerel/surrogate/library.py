@@ -70,24 +70,27 @@ def find_surrogate(bridge: Bridge) -> Surrogate | None:
     return None
 
 
+def plan_for(bridge: Bridge, runs: int, seed: int) -> Plan:
+    return Plan(bridge, read_suite(bridge.campaign.records), runs, seed)
+
+
 def build_surrogate(
-    bridge: Bridge, folder: Path, runs: int, seed: int, progress: Progress, overwrite: bool = False
+    plan: Plan, folder: Path, progress: Progress, overwrite: bool = False
 ) -> Surrogate:
     """Leaves `campaign.nc` and `surrogate.nc` in the folder."""
-    plan = Plan(bridge, read_suite(bridge.campaign.records), runs, seed)
     campaign, _ = simulate(plan, folder / "campaign.nc", progress=progress, overwrite=overwrite)
     surrogate = train(campaign)
     save_surrogate(surrogate, folder / "surrogate.nc")
     return surrogate
 
 
-def obtain_surrogate(bridge: Bridge, progress: Progress = lambda done, total: None) -> Surrogate:
+def obtain_surrogate(bridge: Bridge, progress: Progress) -> Surrogate:
     if surrogate := find_surrogate(bridge):
         return surrogate
-    folder, runs = cache_folder(bridge), bridge.campaign.runs
+    folder, plan = cache_folder(bridge), plan_for(bridge, bridge.campaign.runs, seed=0)
     _log.warning(
         'There is no surrogate for "%s" yet. Building one from %d OpenSees runs, and keeping it in '
         "%s. If this is interrupted, the same command goes on where it stopped.",
-        *(bridge.name, runs, folder),
+        *(bridge.name, plan.runs, folder),
     )
-    return build_surrogate(bridge, folder, runs, 0, progress, overwrite=True)
+    return build_surrogate(plan, folder, progress, overwrite=True)

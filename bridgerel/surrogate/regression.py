@@ -127,10 +127,13 @@ class Objective:
 def fit(runs: Runs, y: Array, start: Regression | None = None) -> Regression:
     """To the log of a response. `start` only shortens the search."""
     objective = Objective(runs, y)
-    first = objective.centre
-    if start is not None:
-        first = np.concatenate([start.kernel, start.noise.mean, start.warp.parameters])
-    kernel, noise, warp = objective.unpack(objective.minimum(first))
+    if start is None:  # from no warp, and from a sharp plateau: either may be the better optimum
+        kernel, noise, warp = objective.unpack(objective.centre)
+        starts = [objective.centre, np.concatenate([kernel, noise, warp.with_plateau().parameters])]
+    else:
+        starts = [np.concatenate([start.kernel, start.noise.mean, start.warp.parameters])]
+    best = min(map(objective.minimum, starts), key=lambda found: objective(found)[0])
+    kernel, noise, warp = objective.unpack(best)
     prior_sd = np.exp(objective.basis.log_variances(kernel)[0] / 2)
     noise_sd, target = np.exp(objective.noise_features @ noise), warp(y, runs.x)
     weights = Posterior.of(objective.features, prior_sd, target, noise_sd).mean

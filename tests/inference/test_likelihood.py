@@ -52,7 +52,7 @@ def test_readings_at_shared_locations_have_their_multivariate_normal_density(see
     first, second = (
         PARAMETERS.quantiles(rng.uniform(0.05, 0.95, len(PARAMETERS))) for _ in range(2)
     )
-    ours = term.logp(first, term.data, np) - term.logp(second, term.data, np)
+    ours = np.sum(term.logp(first, term.data.T, np) - term.logp(second, term.data.T, np))
     assert ours == pytest.approx(direct(first) - direct(second), rel=1e-7)
 
 

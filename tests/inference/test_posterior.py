@@ -84,7 +84,8 @@ def test_hammer_readings_without_cores_leave_the_mean_uncertain_and_cores_sharpe
         fit(hammer, br.Cores(location=np.arange(8) + offset, strength=fc[:8])).updated["fc_mean"]
         for offset in (0, 1000)
     )
-    assert beside.std() < 0.7 * elsewhere.std()
+    # Each step is more than three standard errors of an sd from 1,000 effective draws.
+    assert beside.std() < 0.9 * elsewhere.std() < 0.9**2 * alone.updated["fc_mean"].std()
     assert beside.mean() == pytest.approx(fc.mean(), abs=3 * beside.std())
 
 

@@ -3,7 +3,7 @@ import pytest
 from bridgerel import InputError
 from bridgerel.io.records import read_at2, read_folder
 
-HEADER = "TITLE\nQuake, 1/1/2000, Site, {}\nACCELERATION TIME SERIES IN UNITS OF G\nNPTS= {}, DT= .01 SEC\n"
+HEADER = "TITLE\nQuake, 1/1/2000, Site, {}\nACCELERATION IN UNITS OF G\nNPTS= {}, DT= .01 SEC\n"
 
 
 def test_real_records_are_grouped_in_threes(public_data):

@@ -38,17 +38,16 @@ def test_the_surrogate_expects_as_many_exceedances_as_the_runs_had(
     campaign, surrogate, name, limit
 ):
     functions = surrogate.draw([name], 64, seed=0)
-    runs = campaign.isel(run=slice(None, None, 2))
     chances = []
-    for number in range(runs.sizes["run"]):
+    for number in range(campaign.sizes["run"]):
         inputs = {
-            key: np.full((64, 1), runs[key].values[number]) for key in surrogate.domain.inputs
+            key: np.full((64, 1), campaign[key].values[number]) for key in surrogate.domain.inputs
         }
-        prediction = functions.at(slice(64), inputs, runs["intensity"].values[[number]])
+        prediction = functions.at(slice(64), inputs, campaign["intensity"].values[[number]])
         standing = (1 - prediction.collapse()) * special.ndtr(-prediction.probit(name, limit))
         chances.append(1 - standing.mean())
     chances = np.array(chances)
-    failed = ((runs[name] > limit) | (runs["status"] == "collapsed")).values
+    failed = ((campaign[name] > limit) | (campaign["status"] == "collapsed")).values
     for band in (chances < 0.2, (chances >= 0.2) & (chances < 0.8), chances >= 0.8):
         error = np.sqrt((chances * (1 - chances))[band].sum())
         assert abs(failed[band].sum() - chances[band].sum()) < 3 * error

@@ -1,0 +1,100 @@
+"""Turns a scalar log-density and its gradient, as PyTensor graphs, into one Numba function.
+
+PyTensor's own Numba backend compiles every operation apart. For the demo's model, of 800
+operations, that takes 90 s; printing them as one flat function takes a few. Only operation names
+and numbers reach the printed source.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, TypeAlias
+
+import numba
+import numpy as np
+import pytensor
+from pytensor.graph import Constant
+from pytensor.graph.traversal import toposort
+
+from bridgerel._types import Array, Tensor
+
+Density: TypeAlias = Callable[..., tuple[float, Array]]
+
+_INFIX = {
+    **{"Add": "+", "Sub": "-", "Mul": "*", "TrueDiv": "/", "Pow": "**", "AND": "and", "OR": "or"},
+    **{"LT": "<", "LE": "<=", "GT": ">", "GE": ">=", "EQ": "==", "NEQ": "!="},
+}
+_FORMS = {
+    "Neg": "-{0}",
+    "Sqr": "{0} * {0}",
+    "Reciprocal": "1.0 / {0}",
+    "Identity": "{0}",
+    "Cast": "1.0 * {0}",
+    "Second": "{1}",
+    "Switch": "{1} if {0} else {2}",
+    "Invert": "not {0}",
+    "Sigmoid": "1.0 / (1.0 + np.exp(-{0}))",
+    "Softplus": "np.logaddexp(0.0, {0})",
+}
+
+
+def _expression(node: Any, arguments: list[str]) -> str:
+    operation = getattr(node.op, "scalar_op", node.op)
+    name = type(operation).__name__
+    if name in _INFIX:
+        return f" {_INFIX[name]} ".join(arguments)
+    if name in _FORMS:
+        return _FORMS[name].format(*arguments)
+    function = (getattr(operation, "nfunc_spec", None) or [""])[0]
+    if node.outputs[0].ndim or not hasattr(np, function):
+        raise NotImplementedError(f"{node.op} is not a scalar operation that can be printed.")
+    return f"np.{function}({', '.join(arguments)})"
+
+
+def _lines(
+    outputs: Sequence[Tensor], inputs: dict[Tensor, str], prefix: str
+) -> tuple[list[str], list[str]]:
+    """Assignments that work out `outputs`, and the names that then hold them."""
+    names, known = dict(inputs), dict[str, str]()
+
+    def name_of(variable: Tensor) -> str:
+        return f"({float(variable.data)!r})" if isinstance(variable, Constant) else names[variable]
+
+    for node in toposort(outputs, blockers=inputs):
+        expression = _expression(node, [name_of(argument) for argument in node.inputs])
+        if expression.isidentifier() or (expression[0] == "(" and " " not in expression):
+            names[node.outputs[0]] = expression
+        else:
+            names[node.outputs[0]] = known.setdefault(expression, f"{prefix}{len(known)}")
+    return [f"{name} = {text}" for text, name in known.items()], [*map(name_of, outputs)]
+
+
+def compile_density(
+    point: Sequence[Tensor],
+    constants: Sequence[Tensor],
+    parts: Sequence[tuple[Tensor, Sequence[Tensor]]],
+) -> Density:
+    """Each of `parts` is a log-density with the variables that stand for one row of its table.
+
+    The function takes the point, the constants and each table. It gives the sum of every part over
+    its rows, and the gradient of that sum.
+    """
+    shared = {variable: f"x{i}" for i, variable in enumerate([*point, *constants])}
+    tables = ", ".join(f"table{index}" for index in range(len(parts)))
+    source = [
+        f"def density(point, constants, {tables}):",
+        " total, slope = 0.0, np.zeros(len(point))",
+    ]
+    source += [f" x{i} = point[{i}]" for i in range(len(point))]
+    source += [f" x{len(point) + i} = constants[{i}]" for i in range(len(constants))]
+    for index, (logp, row) in enumerate(parts):
+        gradient = pytensor.grad(logp, point, disconnected_inputs="ignore")
+        cells = {variable: f"r{index}_{i}" for i, variable in enumerate(row)}
+        lines, (value, *slopes) = _lines([logp, *gradient], shared | cells, f"v{index}_")
+        body = [f"{name} = table{index}[row, {i}]" for i, name in enumerate(cells.values())]
+        body += [*lines, f"total += {value}"]
+        body += [f"slope[{i}] += {name}" for i, name in enumerate(slopes) if name != "(0.0)"]
+        source += [f" for row in range(len(table{index})):", *(f"  {line}" for line in body)]
+    namespace: dict[str, Any] = {"np": np, "inf": math.inf, "nan": math.nan}
+    exec("\n".join([*source, " return total, slope"]), namespace)
+    compiled: Density = numba.njit(error_model="numpy")(namespace["density"])
+    return compiled
