@@ -132,7 +132,7 @@ class Sampler:
             return self._density(point, *data)
 
         def start(seed: int) -> Array:
-            return np.random.default_rng(seed).uniform(self._start - 0.5, self._start + 0.5)
+            return np.asarray(self._start + np.random.default_rng(seed).uniform(-0.5, 0.5, size))
 
         model = from_pyfunc(
             size,

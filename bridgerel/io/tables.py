@@ -144,7 +144,8 @@ def _body(
 ) -> tuple[list[tuple[int, list[Cell]]], list[str]]:
     """The rows of data, as wide as the header, and a note for each other row that has text."""
     width = len(header.cells)
-    kept, notes = [], []
+    kept: list[tuple[int, list[Cell]]] = []
+    notes = []
     for number, cells in rows:
         if number <= header.row or cells.count("") == len(cells) or cells == header.cells:
             continue
