@@ -10,6 +10,7 @@ from typing import Any, Literal, TypeVar
 
 from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster, as_completed
+from distributed.comm import get_address_host_port
 
 from bridgerel.errors import InputError
 from bridgerel.isolation import Crashed, TimedOut, isolated
@@ -47,6 +48,7 @@ def connect(workers: int | None = None, scheduler: str | None = None) -> Iterato
             )
             scheduler = stack.enter_context(cluster).scheduler_address
         try:
+            get_address_host_port(scheduler)  # a Client that fails on this hangs as it closes
             client = Client(scheduler, timeout="15s", set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"{scheduler}: cannot reach a Dask scheduler there. {error}") from None

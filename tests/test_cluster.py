@@ -3,6 +3,7 @@ import time
 
 import pytest
 
+from bridgerel import InputError
 from bridgerel.cluster import Lost, connect, run_jobs
 
 
@@ -38,3 +39,9 @@ def test_a_job_that_kills_its_dask_worker_takes_no_other_job_with_it():
 def test_a_fault_in_our_own_code_is_raised_and_not_recorded():
     with connect(workers=1) as client, pytest.raises(RuntimeError, match="ZeroDivisionError"):
         dict(run_jobs(client, eval, [(0, "1 / 0")]))
+
+
+@pytest.mark.parametrize("address", ["nonsense://127.0.0.1:1", "127.0.0.1", "tcp://127.0.0.1:port"])
+def test_a_malformed_scheduler_address_is_refused(address):
+    with pytest.raises(InputError, match="cannot reach a Dask scheduler"):
+        connect(scheduler=address).__enter__()

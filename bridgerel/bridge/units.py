@@ -23,8 +23,9 @@ def _registry() -> Any:
 
 def _convert(text: str, unit: str) -> float:
     match = _QUANTITY.fullmatch(text)
-    if not match:
-        raise ValueError(f'"{text}" is not a number with a unit, such as "1.5 {unit}".')
+    if not match or (match[2] and not unit):
+        example = f' with a unit, such as "1.5 {unit}"' if unit else ""
+        raise ValueError(f'"{text}" is not a number{example}.')
     if match[2] is None:
         return float(match[1])
     if match[2].lower() in ("ton", "tons"):
@@ -43,7 +44,7 @@ def within(low: float, high: float, unit: str = "") -> BeforeValidator:
     """Converts a field to `unit`, and refuses what is outside the range."""
 
     def check(stated: Any) -> float:
-        value = _convert(stated, unit) if isinstance(stated, str) and unit else stated
+        value = _convert(stated, unit) if isinstance(stated, str) else stated
         if isinstance(value, bool) or not isinstance(value, int | float):
             raise ValueError(f"{stated!r} is not a number.")
         shown = f"{value:g} {unit}".strip()

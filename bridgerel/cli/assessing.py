@@ -87,7 +87,7 @@ def demo(
 
     if out:
         require_writable(out, folder=True)
-    bridge = load_bridge("mexico-2014")
+    bridge = load_bridge("mexico-2014").model_copy(update={"name": "Mexico 2014, synthetic tests"})
     if runs is None:
         model = Model(bridge)
     else:
@@ -96,7 +96,6 @@ def demo(
             build_surrogate(plan_for(bridge, runs, seed), folder, progress)
             model = Model(bridge, surrogate=folder / "surrogate.nc")
     evidence = [read(bundled("examples/data") / f"{kind}.csv") for kind, read in READERS.items()]
-    print("The test results in this demo are synthetic.", file=sys.stderr)
     _deliver(model.update(*evidence, seed=seed), out, as_json)
 
 

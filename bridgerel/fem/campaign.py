@@ -96,7 +96,6 @@ def simulate(
         entries = _earlier_runs(plan, journal, overwrite)
         reused = len(entries)
         missing = [number for number in range(plan.runs) if number not in entries]
-        progress(reused, plan.runs)
         if missing:
             from bridgerel.cluster import Lost, connect, run_jobs
 
@@ -104,6 +103,7 @@ def simulate(
                 connect(workers, scheduler) as client,
                 journal.appending([*entries.values()]) as add,
             ):
+                progress(reused, plan.runs)
                 jobs = ((number, plan.run(number)) for number in missing)
                 for number, result in run_jobs(client, analyse, jobs):
                     status, peaks = (result.cause, {}) if isinstance(result, Lost) else result

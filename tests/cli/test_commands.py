@@ -37,6 +37,7 @@ def test_the_demo_prints_the_table_and_writes_everything(cli, tmp_path):
     assert {path.name for path in (tmp_path / "demo").iterdir()} == OUTPUTS
     assert "probability of failure per year" in done.stdout
     assert "illustrative" in done.stdout
+    assert "synthetic" in (tmp_path / "demo" / "summary.json").read_text()
     assert "CHECK FAILED" not in done.stdout
     assert cli("report", "demo/assessment.nc", "--out", "again.html", "--json").json == {
         "file": "again.html"
