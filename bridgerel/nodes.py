@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
-from bridgerel.loads.traffic import AXLE_COUNTS, WEIGHT_EDGES
+from bridgerel.loads.traffic import AXLE_COUNTS, HEAVIEST_TRUCK, WEIGHT_EDGES
 from bridgerel.probability.distributions import Prior
 from bridgerel.probability.marginals import Binned, Categorical, LogNormal, Uniform
 from bridgerel.probability.network import Network, Node
@@ -28,7 +28,7 @@ def _lognormal(name: str, **parents: str) -> Node:
 
 
 def _truck(lane: int) -> list[Node]:
-    weight = Binned("truck_mean", "truck_scatter", "truck_shape", WEIGHT_EDGES)
+    weight = Binned("truck_mean", "truck_scatter", "truck_shape", WEIGHT_EDGES, HEAVIEST_TRUCK)
     return [
         Node(f"axles{lane}", Categorical("axle_shares", AXLE_COUNTS), per_event=True),
         Node(f"weight{lane}", weight, {f"axles{lane}": "axles_weight_correlation"}, per_event=True),

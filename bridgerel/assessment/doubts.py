@@ -16,6 +16,8 @@ _LEAST_JUDGED = 1e-9
 
 
 def domain_check(failure: xr.Dataset, domain: Domain, scenario: Scenario) -> Check:
+    pof = failure["pof"].mean("draw")
+    from_outside = (failure["pof_outside"] / pof).where(pof >= _LEAST_JUDGED, 0)
     faults = []
     for name, span in domain.inputs.items():
         shares = failure["outside"].sel(input=name)
@@ -24,6 +26,12 @@ def domain_check(failure: xr.Dataset, domain: Domain, scenario: Scenario) -> Che
             faults.append(
                 f"{name} is outside {span.low:g} to {span.high:g} with a probability of "
                 f"{updated:.0%} ({prior:.0%} before the evidence)"
+            )
+        elif (share := from_outside.sel(input=name)).max() > _MOST_FROM_EXTENSION:
+            state = share.max("stage").idxmax().item()
+            faults.append(
+                f"{float(share.max()):.0%} of a {state} POF comes from {name} outside "
+                f"{span.low:g} to {span.high:g}"
             )
     low, high = domain.intensity.low, domain.intensity.high
     if any(not low <= value <= high for value in scenario.pga):

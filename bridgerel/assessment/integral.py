@@ -97,6 +97,7 @@ class Integral:
                 [share[:, None] @ outcomes[0].failure[n] for n in names], 1
             ),
             "outside": (share[:, None] @ beyond)[:, 0],
+            "pof_outside": (weighted @ beyond) / weights.sum(axis=1)[:, None, None],
             "centre": weighted @ scores / np.maximum(mass, 1e-300),
         }
 
@@ -114,6 +115,7 @@ class Integral:
                 "error": (("draw", "limit_state"), error),
                 "fragility": (("draw", "limit_state", "intensity"), whole["fragility"]),
                 "outside": ("input", whole["outside"].mean(axis=0)),
+                "pof_outside": (("limit_state", "input"), whole["pof_outside"].mean(axis=0)),
             },
             {
                 "limit_state": whole["names"][0],

@@ -18,7 +18,7 @@ from bridgerel.bridge import Bridge
 from bridgerel.components.column import Column, demands_of
 from bridgerel.errors import InputError
 from bridgerel.inference.evidence import Evidence
-from bridgerel.inference.materials import Cores, Rebar, Rebound
+from bridgerel.inference.materials import Cores, Rebar, Rebound, pairing_notes
 from bridgerel.inference.posterior import Inference, Posterior
 from bridgerel.inference.traffic import Wim
 from bridgerel.loads.hazard import Shaking
@@ -146,7 +146,7 @@ class Model:
             else:
                 tests[digest] = item
                 notes += [f"{source}: {note}." for note in item.notes]
-        return list(tests.values()), notes
+        return list(tests.values()), notes + pairing_notes(list(tests.values()))
 
     def _paired(self, posterior: Posterior) -> dict[str, dict[str, Array]]:
         """The draws that each give a POF, before and after.

@@ -160,6 +160,8 @@ class LimitStates(Table):
     def _known_coefficients(self) -> Self:
         known = [field.name for field in fields(SHEAR_FORMULAS[self.shear_model])]
         for name in self.shear_coefficients:
+            if name in ("tension", "degradation_start"):
+                raise ValueError(f'"{name}" acts only during a run, and cannot be overridden.')
             if name not in known:
                 raise ValueError(
                     f'{self.shear_model} has no shear coefficient "{name}". {suggest(name, known)}'

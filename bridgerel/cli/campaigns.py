@@ -56,8 +56,8 @@ def simulate(
         raise typer.Exit(130) from None
     counts = campaign.count_outcomes(done) | {"reused": reused}
     text = (
-        "{runs} runs: {collapsed} collapsed, {unconverged} did not converge, and {lost} crashed or "
-        "timed out. {reused} were reused."
+        "{runs} runs: {collapsed} collapsed, {overloaded} fell under gravity, {unconverged} did "
+        "not converge, and {lost} crashed or timed out. {reused} were reused."
     ).format(**counts)
     show(as_json, counts | {"file": str(out)}, f"{text}\nWrote {out}.")
 

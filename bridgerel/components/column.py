@@ -16,9 +16,13 @@ from bridgerel.surrogate.model import Surrogate
 
 def describe_limit_states(bridge: Bridge) -> dict[str, str]:
     chosen = bridge.limit_states
+    formula = best_estimate(chosen.shear_model, **chosen.shear_coefficients)
+    factor = getattr(formula, "concrete_factor", 1)
+    strength = f"the {chosen.shear_model.upper()} strength"
+    strength += "" if factor == 1 else f" (its concrete term × {factor:g})"
     return {
         "flexure": "A hinge forms: (P, M) leaves the nominal interaction diagram. This is damage.",
-        "shear": f"The shear exceeds the {chosen.shear_model.upper()} strength, with its error.",
+        "shear": f"The shear exceeds {strength}, with its error.",
         "drift": f"The peak drift exceeds {chosen.drift:g}.",
         "spalling": "The cover spalls, by the drift capacity of Berry and Eberhard.",
         "buckling": "The bars buckle, by the drift capacity of Berry and Eberhard.",
@@ -50,7 +54,11 @@ class Column:
 
     def capacities(self, nodes: Mapping[str, Array]) -> dict[str, Array | float]:
         """In the terms of `demands`, at the same materials and trucks that the demands have."""
-        section, span, inputs = self.bent.section, self.bent.shear_span_across, inputs_of(nodes)
+        section, span, inputs = (
+            self.bent.section,
+            self.bent.shear_span_across,
+            inputs_of(nodes, self.bent.columns),
+        )
         fc, fy = nodes["fc"], nodes["fy"]
         axial = self.bent.gravity_axial(inputs["load1"] + inputs["load2"])
         shear = best_estimate(self.chosen.shear_model, **self.chosen.shear_coefficients)
@@ -66,7 +74,7 @@ class Column:
     def evaluate(
         self, draws: slice, nodes: Mapping[str, Array], spare: Array, intensity: Array
     ) -> Outcome:
-        prediction = self.functions.at(draws, inputs_of(nodes), intensity)
+        prediction = self.functions.at(draws, inputs_of(nodes, self.bent.columns), intensity)
         probits = {
             name: prediction.probit(self.demands[name], capacity)
             for name, capacity in self.capacities(nodes).items()

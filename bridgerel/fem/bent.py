@@ -5,7 +5,7 @@ X runs along the bridge, Y across it, and Z up. Units are m, kN, t and s.
 
 import math
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from bridgerel.loads.motion import GRAVITY, Motion
 
 _BASE, _TOP, _DECK, _CAP = 100, 200, 300, 400  # tags start from these
 _HHT_ALPHA = 0.9
+
+Ending: TypeAlias = Literal["completed", "collapsed", "overloaded", "unconverged"]
+"""An overloaded bent cannot stand under its deck and trucks, before any shaking."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,7 @@ class History:
 
     forces: Array
     displacements: Array
-    outcome: Literal["completed", "collapsed", "unconverged"]
+    outcome: Ending
     period: float
 
 
@@ -130,14 +133,14 @@ def shake(
             displacements.append(ops.nodeDisp(_TOP + i))
         return math.hypot(*displacements[-1][:2]) / bent.height
 
-    def history(outcome: Literal["completed", "collapsed", "unconverged"]) -> History:
+    def history(outcome: Ending) -> History:
         shape = -1, bent.columns, 6
         moved = np.reshape(displacements, shape)[..., :3]
         return History(np.reshape(forces, shape), moved, outcome, period)
 
     period = _damp(ops, bent.damping) if solver.apply_gravity() else math.nan
     if record() > bent.collapse_drift or math.isnan(period):
-        return history("collapsed")  # it cannot stand under its own load
+        return history("overloaded")
     for direction, values in enumerate(motion.acceleration, start=1):
         if not values.any():
             continue  # OpenSees refuses a series of zeros

@@ -36,7 +36,7 @@ class Plan:
         self.bent = bent_of(bridge)
         self.motions = [motion.trimmed() for motion in motions]
         domain, measure = domain_of(bridge), bridge.measure
-        self.inputs = design(domain, len(motions), runs, seed)
+        self.inputs = design(domain, len(motions), runs, seed, bridge.bent.columns)
         self.record = self.inputs.pop("record")
         unscaled = np.array([[measure.of(motion), Measure().of(motion)] for motion in motions])
         self.inputs["scale"] = self.inputs["intensity"] / unscaled[self.record, 0]
@@ -158,6 +158,7 @@ def count_outcomes(campaign: xr.Dataset) -> dict[str, int]:
     return {
         "runs": len(status),
         "collapsed": int((status == "collapsed").sum()),
+        "overloaded": int((status == "overloaded").sum()),
         "unconverged": int((status == "unconverged").sum()),
         "lost": int(np.isin(status, ["crashed", "timed out"]).sum()),
     }

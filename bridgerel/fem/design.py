@@ -7,6 +7,7 @@ import numpy as np
 
 from bridgerel._types import Array
 from bridgerel.bridge import Bridge
+from bridgerel.capacity.interaction import nominal_moment
 from bridgerel.capacity.section import KPA
 from bridgerel.errors import InputError
 from bridgerel.fem.bent import Bent
@@ -49,19 +50,34 @@ class Range:
         return (value - self.low) / (self.high - self.low)
 
 
-def inputs_of(nodes: Mapping[str, Array]) -> dict[str, Array]:
+def inputs_of(nodes: Mapping[str, Array], columns: int) -> dict[str, Array]:
     """The surrogate's inputs beside the intensity, from the network's nodes.
 
-    Ec and fu enter as ratios, so that a box of inputs holds no impossible material.
+    Ec and fu enter as ratios, so that a box of inputs holds no impossible material. A single
+    column bends under the difference of the lanes, either way, so there the heavier is lane 1.
     """
+    loads = [bent_reaction(nodes[f"weight{lane}"], nodes[f"position{lane}"]) for lane in (1, 2)]
+    if columns == 1:
+        loads = [np.maximum(*loads), np.minimum(*loads)]
     return {
         "fc": nodes["fc"],
         "fy": nodes["fy"],
         "modulus_factor": nodes["Ec"] / np.sqrt(nodes["fc"]),
         "hardening": np.maximum(nodes["fu"] / nodes["fy"], 1.0),
-        "load1": bent_reaction(nodes["weight1"], nodes["position1"]),
-        "load2": bent_reaction(nodes["weight2"], nodes["position2"]),
+        "load1": loads[0],
+        "load2": loads[1],
     }
+
+
+def _heaviest_truck(bridge: Bridge) -> float:
+    """2,000 kN, or less for a light bent, so that the runs are of earthquakes and not of trucks."""
+    bent, typical = bridge.bent, bridge.parameters.medians()
+    limits = [2000.0, bent.dead_load]
+    if bent.columns == 1 and bent.lane_width:
+        materials = typical["fc_mean"], typical["fy_mean"]
+        moment = float(nominal_moment(bridge.column.section, *materials, bent.dead_load))
+        limits.append(float(f"{moment / bent.lane_width:.2g}"))  # one lane takes half of it
+    return min(limits)
 
 
 def domain_of(bridge: Bridge) -> dict[str, Range]:
@@ -72,7 +88,7 @@ def domain_of(bridge: Bridge) -> dict[str, Range]:
         lower, upper = parameters[name].quantile(np.array([0.02, 0.98]))
         return min(low, round(float(lower) / margin)), max(high, round(float(upper) * margin))
 
-    heaviest = (stated.weight or (0.0, 2000.0))[1]
+    heaviest = stated.weight[1] if stated.weight else _heaviest_truck(bridge)
     return {
         "intensity": Range(*stated.intensity or (0.02, 2.5 if bridge.measure.periods else 2.0)),
         "fc": Range(*stated.fc or around("fc_mean", 10, 75, 1.4)),
@@ -84,7 +100,9 @@ def domain_of(bridge: Bridge) -> dict[str, Range]:
     }
 
 
-def design(domain: Mapping[str, Range], records: int, runs: int, seed: int) -> dict[str, Array]:
+def design(
+    domain: Mapping[str, Range], records: int, runs: int, seed: int, columns: int
+) -> dict[str, Array]:
     """A longer design begins with the runs of a shorter one, so a campaign can be extended."""
     # Sobol's first two dimensions are the most even: each record meets every intensity.
     record, intensity, *rest = sobol(runs, 11, stream(seed, "design")).T
@@ -103,7 +121,7 @@ def design(domain: Mapping[str, Range], records: int, runs: int, seed: int) -> d
         "intensity": domain["intensity"].at(intensity),
         "angle": 360 * angle,
         **nodes,
-        **inputs_of(nodes),
+        **inputs_of(nodes, columns),
     }
 
 

@@ -88,6 +88,11 @@ class Evidence:
     def _prepare(self) -> None:
         """Checks what the columns must satisfy together, and works out what the model needs."""
 
+    @classmethod
+    def _pooled(cls, items: list[Self]) -> list[Self]:
+        """All the evidence of this kind, joined if its files are not independent."""
+        return items
+
     def _readings(self) -> list[Readings]:
         """Values at locations, which are joined with other tests at the same ones."""
         return []

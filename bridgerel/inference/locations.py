@@ -33,7 +33,7 @@ def location_terms(network: Network, readings: Sequence[Readings]) -> list[Term]
     for nodes, members in groups:
         instruments = tuple(sorted(members, key=lambda instrument: instrument.name))
         own = [part for part in readings if part.instrument in members]
-        data = _pool(*_by_location(own, instruments), instruments)
+        data = _pool(*by_location(own, instruments), instruments)
         joined = network.ancestry(nodes)
         anchors = tuple(
             anchor
@@ -47,7 +47,7 @@ def location_terms(network: Network, readings: Sequence[Readings]) -> list[Term]
     return sorted(terms, key=lambda term: str(term.key))
 
 
-def _by_location(
+def by_location(
     readings: Sequence[Readings], instruments: Sequence[Instrument]
 ) -> tuple[Array, Array]:
     """Values and precisions: a row for each location, and a column for each instrument.
@@ -86,7 +86,7 @@ def _pool(values: Array, precision: Array, instruments: Sequence[Instrument]) ->
     return np.array(rows)
 
 
-def _response(
+def response(
     network: Network, instrument: Instrument, theta: Theta, xp: ModuleType
 ) -> tuple[Tensor, Tensor, Tensor]:
     """A log-reading's mean, its change for one unit of the node's score, and its added variance."""
@@ -106,11 +106,11 @@ def _anchors(network: Network, instrument: Instrument, rows: Array) -> list[Anch
     variance = np.average((values - mean) ** 2, weights=weights) + 1e-4  # never quite zero
 
     def of_spread(theta: Theta, summary: Tensor, xp: ModuleType) -> tuple[Tensor, Tensor]:
-        _, spread, noise = _response(network, instrument, theta, xp)
+        _, spread, noise = response(network, instrument, theta, xp)
         return xp.log(summary[0] / (spread**2 + noise)) / 2, summary[1]
 
     def of_level(theta: Theta, summary: Tensor, xp: ModuleType) -> tuple[Tensor, Tensor]:
-        expected, spread, noise = _response(network, instrument, theta, xp)
+        expected, spread, noise = response(network, instrument, theta, xp)
         return summary[0] - expected, (spread**2 + noise) / summary[1]
 
     anchors = (
@@ -130,7 +130,7 @@ def _logp(
     total: Tensor = 0.0
     for column, instrument in enumerate(instruments, start=1):
         value, precision = row[column], row[column + len(instruments)]
-        expected, spread, noise = _response(network, instrument, theta, xp)
+        expected, spread, noise = response(network, instrument, theta, xp)
         sees = add({}, spread, loadings[instrument.node])
         gain = {name: dot(line, sees) for name, line in covariance.items()}
         surprise = value - expected - dot(mean, sees)

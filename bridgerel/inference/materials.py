@@ -1,5 +1,6 @@
 """Tests of concrete and steel: the rebound hammer, cores and bar coupons."""
 
+import re
 from collections.abc import Sequence
 from types import ModuleType
 from typing import Self
@@ -27,11 +28,32 @@ _HAMMER = Instrument(
 )
 
 
+def _place(label: str) -> str:
+    """So that "B1-C01", "b1_c1" and "B1 C1" are one place, and "1.0" is "1". "1-2" is not "12"."""
+    text = re.sub(r"^(\d+)\.0+$", r"\1", plain(label))
+    text = re.sub(r"(?<=\w)[ -]+(?=\w)", " ", text)
+    text = re.sub(r"(?<![\d.])0+(?=\d)", "", text)
+    return re.sub(r"(?<!\d) | (?!\d)", "", text)
+
+
 def _locations(labels: Array) -> Array:
-    """Labels that differ only in case, accents, spaces or leading zeros name one place."""
     distinct, where = np.unique(labels, return_inverse=True)
-    keys = [plain(label).replace(" ", "") for label in distinct]
-    return np.array([key.lstrip("0") or "0" if key.isdigit() else key for key in keys])[where]
+    return np.array([_place(label) for label in distinct])[where]
+
+
+def pairing_notes(evidence: Sequence[Evidence]) -> list[str]:
+    """Says how many cores calibrate the hammer, since a label that differs would go unseen."""
+    hammered, cored = (
+        {
+            _place(label)
+            for e in evidence
+            if isinstance(e, kind)
+            for label in set(e.table.columns["location"])
+        }
+        for kind in (Rebound, Cores)
+    )
+    shared = f"{len(hammered & cored)} of {len(cored)} cored locations were also hammered."
+    return [shared] if hammered and cored else []
 
 
 def _direct(

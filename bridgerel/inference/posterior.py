@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import special
 
 from bridgerel._types import Array, Tensor
 from bridgerel.checks import Check
+from bridgerel.inference import conflict
 from bridgerel.inference.evidence import Evidence, Term
 from bridgerel.inference.locations import location_terms
 from bridgerel.probability.distributions import Prior
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 CHAINS, DRAWS = 4, 1024
 
 _EFFORTS = ((1, 0.9), (5, 0.98))  # thinning and target acceptance: the second is for hard cases
-_FALSE_ALARM = 0.02
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,13 @@ class Inference:
 
     def fit(self, evidence: Sequence[Evidence], seed: int) -> Posterior:
         prior = self.parameters.draw(CHAINS * DRAWS, seed)
-        terms = location_terms(self.network, [r for item in evidence for r in item._readings()])
+        evidence = [
+            pooled
+            for kind in dict.fromkeys(type(item) for item in evidence)
+            for pooled in kind._pooled([item for item in evidence if type(item) is kind])
+        ]
+        readings = [part for item in evidence for part in item._readings()]
+        terms = location_terms(self.network, readings)
         terms += sorted((t for item in evidence for t in item._terms()), key=lambda t: str(t.key))
         sampled, diverging, convergence = self._sample(terms, seed)
         updated = prior | self.parameters.complete(prior | sampled)
@@ -77,7 +82,13 @@ class Inference:
         for shares in self.parameters.shares:
             if seen := [each[shares.name] for each in counts if shares.name in each]:
                 updated[shares.name] = shares.draw(CHAINS * DRAWS, seed, np.sum(seen, axis=0))
-        checks = convergence, _conflict(self.parameters, sampled)
+        distances = conflict.prior_distances(self.parameters, sampled)
+        misfits = conflict.unexplained(self.network, readings, updated)
+        checks = (
+            convergence,
+            conflict.conflict_check(distances, misfits),
+            *conflict.repeats_check(readings),
+        )
         return Posterior(prior, updated, tuple(sampled), diverging, checks)
 
     def _sample(self, terms: Sequence[Term], seed: int) -> tuple[dict[str, Array], Array, Check]:
@@ -114,31 +125,3 @@ def convergence_check(r_hat: float, effective: float, divergences: int) -> Check
     )
     advice = " The posterior may be wrong: these should be at most 1.01, at least 400, and 0."
     return Check("convergence", passed, message if passed else message + advice)
-
-
-def _conflict(parameters: Parameters, sampled: Mapping[str, Array]) -> Check:
-    """How far the evidence lies from each prior, in sds of what the prior predicted for it.
-
-    In normal scores the prior is N(0, 1). For a posterior of mean m and variance v, that distance
-    is m / √(1 − v): exactly so in a normal model.
-    """
-    if not sampled:
-        return Check("prior_conflict", True, "There is no evidence to conflict with the priors.")
-    distance = {}
-    for name, draws in sampled.items():
-        scores = parameters[name].score(draws)
-        distance[name] = float(scores.mean() / np.sqrt(max(1 - scores.var(), 0.2)))
-    limit = -special.ndtri(_FALSE_ALARM / (2 * len(distance)))
-    ranked = sorted(distance, key=lambda name: -abs(distance[name]))
-    if abs(distance[ranked[0]]) <= limit:
-        message = (
-            f"The furthest from its prior is {ranked[0]}, by {abs(distance[ranked[0]]):.1f} sd."
-        )
-        return Check("prior_conflict", True, message)
-    faults = [
-        f"{name} {abs(z):.1f} sd {'above' if z > 0 else 'below'} its prior"
-        for name in ranked
-        if abs(z := distance[name]) > limit
-    ]
-    advice = "The result is a compromise between them. Check the files' units, or widen the prior."
-    return Check("prior_conflict", False, f"The evidence puts {', and '.join(faults)}. {advice}")

@@ -1,5 +1,6 @@
 """Weigh-in-motion. A file is reduced to a few statistics, so its length hardly matters."""
 
+from copy import copy
 from types import ModuleType
 from typing import Self
 
@@ -20,7 +21,7 @@ _MOST_INDEPENDENT = 10_000
 
 
 class Wim(Evidence):
-    """Gross weights (kN), with axle counts where those are known. All lanes are pooled.
+    """Gross weights (kN), with axle counts where those are known. Lanes and files are pooled.
 
     `accuracy` is the scale's COST 323 class. Half of its tolerance is the sd of a bias that is
     common to the whole file, so no number of trucks fixes the mean weight better than that.
@@ -56,7 +57,18 @@ class Wim(Evidence):
         self._weight = weight[trucks]
         axles = self.table.columns.get("axles", np.full(len(weight), np.nan))[trucks]
         self._axles = np.clip(axles, AXLE_COUNTS[0], AXLE_COUNTS[-1])
-        self._worth = min(1.0, _MOST_INDEPENDENT / len(self._weight))
+
+    @property
+    def _worth(self) -> float:
+        return min(1.0, _MOST_INDEPENDENT / len(self._weight))
+
+    @classmethod
+    def _pooled(cls, items: list[Self]) -> list[Self]:
+        """Files of lanes or months are one stream of traffic, seen by the worst of their scales."""
+        pooled = copy(max(items, key=lambda item: WIM_TOLERANCES[item.options["accuracy"]]))
+        pooled._weight = np.concatenate([item._weight for item in items])
+        pooled._axles = np.concatenate([item._axles for item in items])
+        return [pooled]
 
     def _standardised(self) -> tuple[Array, float]:
         logs = np.log(self._weight)

@@ -6,6 +6,8 @@ from bridgerel._types import Array, Real
 
 AXLE_COUNTS = np.arange(2, 13)
 
+HEAVIEST_TRUCK = 4000.0  # kN
+
 WEIGHT_EDGES = np.linspace(-4.0, 4.0, 33)
 """Bins of the logarithm of gross weight, in standard deviations from its mean."""
 

@@ -61,13 +61,14 @@ class Binned:
     """A positive quantity of any shape, with several modes if need be.
 
     Its logarithm is a histogram on `edges`, shifted and stretched so that the quantity has exactly
-    the named mean, and its logarithm the named sd.
+    the named mean, and its logarithm the named sd. Then it is held to `largest`.
     """
 
     mean: str
     log_sd: str
     shares: str
     edges: Array
+    largest: float
 
     def value(self, score: Array, theta: Theta) -> Array:
         shares = theta[self.shares]
@@ -79,4 +80,4 @@ class Binned:
         cumulative = np.pad(np.cumsum(shares, axis=1), ((0, 0), (1, 0)))
         rows = zip(special.ndtr(score), cumulative, strict=True)
         position = np.array([np.interp(wanted, cdf, self.edges) for wanted, cdf in rows])
-        return np.asarray(scale * np.exp(stretch * position))
+        return np.asarray(np.minimum(scale * np.exp(stretch * position), self.largest))

@@ -17,6 +17,7 @@ INTERVAL = (0.05, 0.95)
 
 _JSON_FORMAT = 1
 _NOTABLE = 1.1  # a POF that moves by a smaller factor has changed little
+_VAGUE = 0.2  # the standard error of a POF beyond which its change is not stated
 _SURROGATE = "surrogate"
 _REMEDIES = {
     _SURROGATE: ("the ground-motion records and runs behind the surrogate", "more records"),
@@ -86,10 +87,12 @@ def _listed(items: list[str]) -> str:
 
 
 def _what_changed(groups: Groups, states: Mapping[str, Any], has_evidence: bool) -> str:
+    error = groups["/failure"]["sampling_error"].max("stage")
+    vague = [name for name in states if error.sel(limit_state=name) > _VAGUE]
     ratios = {
         name: both["updated"]["pof"] / both["prior"]["pof"]
         for name, both in states.items()
-        if both["prior"]["pof"] and both["updated"]["pof"]
+        if both["prior"]["pof"] and both["updated"]["pof"] and name not in vague
     }
     changes = []
     for verb, side in (("raised", 1), ("lowered", -1)):
@@ -107,7 +110,10 @@ def _what_changed(groups: Groups, states: Mapping[str, Any], has_evidence: bool)
         if any(1 / _NOTABLE < ratio < _NOTABLE for ratio in ratios.values()):
             first += " The others moved by less than a tenth."
     else:
-        first = "The evidence changed little: every POF moved by less than a tenth."
+        first = "The evidence changed little: no POF moved by a tenth."
+    if has_evidence and vague:
+        first = first if ratios else ""
+        first = f"{first} Too imprecise to compare: {_listed(vague)}.".strip()
     last = list(states)[-1]
     shares = _doubt_shares(groups, last)
     topic = max(shares, key=shares.__getitem__)

@@ -92,6 +92,11 @@ class Surrogate:
         faults = []
         if runs < _FEWEST_RUNS or records < _FEWEST_RECORDS:
             faults.append(f"at least {_FEWEST_RUNS} runs of {_FEWEST_RECORDS} records are advised")
+        if overloaded := self.campaign.get("overloaded"):
+            faults.append(
+                f"{overloaded} more fell under gravity and trucks alone, a failure that these POFs "
+                "do not include"
+            )
         if left_out > 0.01 * runs:
             faults.append("over 1 % gave no result, and those may be the severe ones")
         for name in dict.fromkeys(names):

@@ -74,7 +74,7 @@ def test_the_pof_matches_counting_failures_on_the_same_surrogate(bridge, surroga
     rng = np.random.default_rng(0)
     scores = {name: rng.standard_normal((draws, points)) for name in NETWORK}
     nodes = NETWORK.sample({name: v.reshape(draws, -1) for name, v in theta.items()}, scores)
-    prediction = column.functions.at(slice(draws), inputs_of(nodes), np.array([pga]))
+    prediction = column.functions.at(slice(draws), inputs_of(nodes, 2), np.array([pga]))
     responses = list(surrogate.responses)
     used = [responses.index(name) for name in dict.fromkeys(column.demands.values())]
     residuals = rng.multivariate_normal(

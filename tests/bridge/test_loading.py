@@ -63,6 +63,7 @@ def test_a_file_may_not_extend_itself(write):
         ("[column]\nbars = 200", "column: 200 bars of 25.4 mm do not fit"),
         ("[column]\nbars = 3.5e1\ndiameter = 0.12", "do not fit"),
         ('[column]\nbars = "many"', 'column.bars: "many" is not a number'),
+        ("[limit_states]\nshear_coefficients = { tension = 0.5 }", "cannot be overridden"),
         ("[column]\nbars = 12.5", "column.bars"),
         ("[column]\nbar_diameter = 25.4", "column.bar_diameter: .* A bare number is in m"),
         ('[column]\ndiameter = "1,4 m"', 'column.diameter: "1,4 m" is not a number'),

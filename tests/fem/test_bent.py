@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from bridgerel import load_bridge
 from bridgerel.capacity.interaction import nominal_moment
 from bridgerel.capacity.section import Section
 from bridgerel.fem.column import Materials, cracked_rigidity
-from bridgerel.fem.design import bent_of
+from bridgerel.fem.design import bent_of, design, domain_of
 from bridgerel.fem.pushover import push
 from bridgerel.fem.responses import Run, analyse
 from bridgerel.fem.solver import Solver
@@ -135,3 +136,18 @@ def test_pushovers_match_the_laboratory_columns_that_flexure_governs(public_data
         )
         ratios.append(t.peak_force_kN * t.shear_span_m / curve.moment.max())
     assert 0.95 < np.median(ratios) < 1.10
+
+
+def test_falling_under_a_truck_is_not_a_seismic_collapse(bridge):
+    outcome, _ = run(bridge, STILL, (9000.0, 0.0), columns=1)  # 15,750 kN·m on a section of 9,000
+    assert outcome == "overloaded"
+
+
+def test_a_slender_pier_is_not_given_trucks_that_it_cannot_carry(variant):
+    pier = load_bridge(
+        variant("[column]\ndiameter = 1\nbars = 20\n[bent]\ncolumns = 1\ndead_load = 2000")
+    )
+    runs = design(domain_of(pier), 50, 600, seed=0, columns=1)
+    assert (runs["load1"] >= runs["load2"]).all()
+    strength = nominal_moment(pier.column.section, runs["fc"], runs["fy"], 2000)
+    assert ((runs["load1"] - runs["load2"]) * 1.75 < strength).all()

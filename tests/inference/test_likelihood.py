@@ -6,7 +6,7 @@ from scipy import stats
 
 import bridgerel as br
 from bridgerel.inference.locations import location_terms
-from bridgerel.inference.materials import core_correction
+from bridgerel.inference.materials import core_correction, pairing_notes
 from bridgerel.inference.posterior import convergence_check
 from bridgerel.inference.traffic import polyserial
 from bridgerel.nodes import NETWORK, default_parameters
@@ -109,3 +109,23 @@ def test_the_convergence_check_fails_on_each_symptom(figures):
 def test_impossible_evidence_is_refused(make, message):
     with pytest.raises(br.InputError, match=message):
         make()
+
+
+@pytest.mark.parametrize(
+    ("hammered", "cored", "shared"),
+    [
+        ("B1-C01", "b1_c1", 1),
+        ("Pila 3", "PILA3", 1),
+        ("1.0", "01", 1),
+        ("1-2", "12", 0),
+        ("1.01", "1.1", 0),
+        ("-1", "1", 0),
+        ("P10", "P1", 0),
+    ],
+)
+def test_labels_name_one_place_however_they_are_typed(hammered, cored, shared):
+    evidence = [
+        br.Rebound(location=[hammered], rebound=[35]),
+        br.Cores(location=[cored], strength=[30]),
+    ]
+    assert pairing_notes(evidence) == [f"{shared} of 1 cored locations were also hammered."]

@@ -136,3 +136,22 @@ def test_evidence_far_from_the_prior_is_a_conflict(fit):
     # ln(11 / 31.6) over the prior's 0.246 and the cores' own 0.055
     assert "fc_mean 4." in conflict.message
     assert "below" in conflict.message
+
+
+@pytest.mark.parametrize(("mean", "passed"), [(17, False), (32, True)])
+def test_evidence_far_from_a_fixed_value_is_a_conflict(bridge, mean, passed):
+    fixed = bridge.parameters.with_priors({"fc_mean": 32.6, "fc_cov": 0.15})
+    assert Inference(fixed, NETWORK).fit([cores(6, mean)], seed=0).checks[1].passed == passed
+
+
+@pytest.mark.parametrize(("values", "passed"), [([12, 18, 24], False), ([24, 25, 23.5], True)])
+def test_cores_with_one_label_must_agree(fit, values, passed):
+    check = fit(br.Cores(location=["Pier 1"] * 3, strength=values)).checks[2]
+    assert (check.name, check.passed) == ("repeated_tests", passed)
+
+
+def test_traffic_in_two_files_is_the_same_as_in_one(fit):
+    weights = np.exp(np.random.default_rng(0).normal(np.log([600] * 900 + [150] * 100), 0.2))
+    whole = fit(br.Wim(gvw=weights)).updated
+    split = fit(br.Wim(gvw=weights[:900]), br.Wim(gvw=weights[900:])).updated
+    assert all(np.array_equal(whole[name], split[name]) for name in whole)

@@ -1,0 +1,89 @@
+"""Checks that the evidence agrees with the priors, and with itself."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy import special
+
+from bridgerel._types import Array, Theta
+from bridgerel.checks import Check
+from bridgerel.inference.evidence import Readings
+from bridgerel.inference.locations import by_location, response
+from bridgerel.probability.network import Network
+from bridgerel.probability.parameters import Parameters
+
+_FALSE_ALARM = 0.02
+_IMPLAUSIBLE = 0.001
+
+
+def prior_distances(parameters: Parameters, sampled: Mapping[str, Array]) -> dict[str, float]:
+    """How far the evidence lies from each prior, in sds of what the prior predicted for it.
+
+    In normal scores the prior is N(0, 1). For a posterior of mean m and variance v, that distance
+    is m / √(1 − v): exactly so in a normal model.
+    """
+    scores = {name: parameters[name].score(draws) for name, draws in sampled.items()}
+    return {name: float(z.mean() / np.sqrt(max(1 - z.var(), 0.2))) for name, z in scores.items()}
+
+
+def unexplained(network: Network, readings: Sequence[Readings], theta: Theta) -> list[str]:
+    """What even the posterior does not predict, as happens when a parameter is fixed wrongly."""
+    faults = []
+    for instrument in dict.fromkeys(part.instrument for part in readings):
+        own = [part for part in readings if part.instrument == instrument]
+        values, precision = (column[:, 0] for column in by_location(own, [instrument]))
+        expected, spread, noise = response(network, instrument, theta, np)
+        # Indirect readings count as at most 500 in the likelihood, so they do here too.
+        count, variance = min(len(values), 500), spread**2 + noise + np.mean(1 / precision)
+        below = np.mean(special.ndtr((values.mean() - expected) / np.sqrt(variance / count)))
+        if min(below, 1 - below) < _IMPLAUSIBLE:
+            side = "lower" if below < 0.5 else "higher"
+            faults.append(f"the {instrument.name} readings far {side} than the priors allow")
+        if count > 1:
+            wider = np.mean(special.chdtrc(count - 1, count * values.var() / variance))
+            if wider < _IMPLAUSIBLE:
+                faults.append(f"more scatter in the {instrument.name} readings than they allow")
+    return faults
+
+
+def conflict_check(distances: Mapping[str, float], misfits: Sequence[str]) -> Check:
+    limit = -special.ndtri(_FALSE_ALARM / (2 * max(len(distances), 1)))
+    ranked = sorted(distances.items(), key=lambda item: -abs(item[1]))
+    faults = [
+        f"{name} {abs(z):.1f} sd {'above' if z > 0 else 'below'} its prior"
+        for name, z in ranked
+        if abs(z) > limit
+    ]
+    if faults or misfits:
+        found = ", and ".join([*faults, *misfits])
+        advice = "The result leans to the prior. Check the files' units, or widen the prior."
+        return Check("prior_conflict", False, f"The evidence puts {found}. {advice}")
+    if not ranked:
+        return Check("prior_conflict", True, "The evidence moved no uncertain parameter.")
+    name, z = ranked[0]
+    return Check(
+        "prior_conflict", True, f"The furthest from its prior is {name}, by {abs(z):.1f} sd."
+    )
+
+
+def repeats_check(readings: Sequence[Readings]) -> list[Check]:
+    """Direct tests with one label are taken to see one true value, so they must agree."""
+    faults, repeats = [], 0
+    for instrument in dict.fromkeys(r.instrument for r in readings if not r.instrument.calibration):
+        own = [part for part in readings if part.instrument == instrument]
+        means, precision = by_location(own, [instrument])
+        freedom = sum(len(part.location) for part in own) - len(means)
+        squares = sum(part.log_value**2 @ (1 / part.variance) for part in own)
+        repeats += freedom
+        if (
+            freedom
+            and special.chdtrc(freedom, squares - (means**2 * precision).sum()) < _IMPLAUSIBLE
+        ):
+            faults.append(instrument.name)
+    if faults:
+        message = (
+            f"Tests of {' and '.join(faults)} that share a location differ by far more than the "
+            "test's error, and only their mean counts. Give each place its own location."
+        )
+        return [Check("repeated_tests", False, message)]
+    return [Check("repeated_tests", True, "Tests that share a location agree.")] if repeats else []
