@@ -63,18 +63,34 @@ def simulate(
 
 
 def train(
-    campaign: Annotated[Path, typer.Argument(help="A file from `simulate`.")],
+    campaign: Annotated[Path, typer.Argument(help="A file from `simulate`, or a table of runs.")],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The surrogate's NetCDF file.")],
+    bridge: Annotated[
+        str | None,
+        typer.Option(help="The bridge that a table's runs are of; mexico-2014 by default."),
+    ] = None,
+    record: Annotated[
+        str | None,
+        typer.Option(metavar="COLUMN", help='Where a table names the record; "record" by default.'),
+    ] = None,
     as_json: Json = False,
 ) -> None:
     """Train a surrogate on a campaign, and validate it with whole records left out."""
+    from bridgerel.bridge import load_bridge
     from bridgerel.fem.campaign import load_campaign
+    from bridgerel.io.runs import is_netcdf
     from bridgerel.report.tables import TextTable
     from bridgerel.report.terminal import aligned
     from bridgerel.surrogate import training
+    from bridgerel.surrogate.plain_runs import read_plain_runs
     from bridgerel.surrogate.storage import save_surrogate
 
-    runs = load_campaign(campaign)
+    if not is_netcdf(campaign):
+        runs = read_plain_runs(campaign, load_bridge(bridge or "mexico-2014"), record or "record")
+    elif bridge or record:
+        raise InputError(f"{campaign}: --bridge and --record are for a table, not a campaign.")
+    else:
+        runs = load_campaign(campaign)
     require_writable(out)
     if out.exists() and out.samefile(campaign):
         raise InputError(f"{out}: the surrogate would replace its campaign. Name another file.")

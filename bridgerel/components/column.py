@@ -66,7 +66,8 @@ class Column:
     def evaluate(
         self, draws: slice, nodes: Mapping[str, Array], spare: Array, intensity: Array
     ) -> Outcome:
-        prediction = self.functions.at(draws, inputs_of(nodes), intensity)
+        # A surrogate from a plain table may take a node as it is: a truck's whole weight.
+        prediction = self.functions.at(draws, {**nodes, **inputs_of(nodes)}, intensity)
         probits = {
             name: prediction.probit(self.demands[name], capacity)
             for name, capacity in self.capacities(nodes).items()

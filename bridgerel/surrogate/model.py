@@ -18,6 +18,7 @@ from bridgerel.surrogate.regression import Regression, noise_features
 from bridgerel.surrogate.weights import Weights
 
 _FEWEST_RECORDS, _FEWEST_RUNS = 15, 200
+_LEAST_R2 = 0.3
 
 
 @dataclass(frozen=True)
@@ -94,9 +95,10 @@ class Surrogate:
             faults.append(f"at least {_FEWEST_RUNS} runs of {_FEWEST_RECORDS} records are advised")
         if left_out > 0.01 * runs:
             faults.append("over 1 % gave no result, and those may be the severe ones")
-        for name in dict.fromkeys(names):
+        judged = list(dict.fromkeys(names))
+        for name in judged:
             r2, coverage = (self.validation[name][key] for key in ("r2", "coverage90"))
-            if r2 < 0.3 or not 0.8 <= coverage <= 0.97:
+            if r2 < _LEAST_R2 or not 0.8 <= coverage <= 0.97:
                 faults.append(
                     f"on unseen records {name} has R² {r2:.2f}, and its 90 % intervals cover "
                     f"{coverage:.0%}"
@@ -105,7 +107,10 @@ class Surrogate:
             f"Trained on {runs} runs of {records} records; {self.campaign['collapsed']} collapsed, "
             f"and {left_out} gave no result and were left out"
         )
-        return Check("surrogate_fit", not faults, "; ".join([summary, *faults]) + ".")
+        sentences = ["; ".join([summary, *faults]) + ".", self.campaign.get("caveat", "")]
+        if any(self.validation[name]["r2"] < _LEAST_R2 for name in judged):
+            sentences.insert(0, "The surrogate does not predict unseen records.")
+        return Check("surrogate_fit", not faults, " ".join(filter(None, sentences)))
 
 
 @dataclass(frozen=True)

@@ -32,20 +32,29 @@ def train(campaign: xr.Dataset) -> Surrogate:
             f"a surrogate needs at least {_FEWEST_RUNS} completed runs of {_FEWEST_RECORDS} "
             f"records; the campaign has {stood.sum()} of {len(set(record[stood]))}."
         )
-    fits, validation, residuals = {}, {}, []
+    fits: dict[str, Regression] = {}
+    validation: dict[str, dict[str, Any]] = {}
+    residuals = []
     with threadpool_limits(1):  # threads only slow matrices this small
         for name in json.loads(campaign.attrs["responses"]):
             rows = (ended if name.startswith(("shear", "V")) else stood) & (column[name] > 0)
             y = np.log(column[name][rows])
-            fits[name] = fit = regression.fit(runs[rows], y)
-            validation[name] = validate(runs[rows], y, fit)
+            # A plain table gives some responses twice.
+            if twin := next((n for n in fits if np.array_equal(column[n], column[name])), None):
+                fits[name], validation[name] = fits[twin], validation[twin]
+            else:
+                fits[name] = regression.fit(runs[rows], y)
+                validation[name] = validate(runs[rows], y, fits[name])
+            fit = fits[name]
             mean, noise, _ = fit.predict(runs[stood])
             residuals.append((fit.warp(np.log(column[name][stood]), runs.x[stood]) - mean) / noise)
         falling = collapse.fit(
             runs[ended], domain.drop(column["intensity"][ended]), collapsed[ended]
         )
     origin = {
-        key: np.asarray(campaign.attrs[key]).item() for key in ("bridge", "seed", "fingerprint")
+        key: np.asarray(campaign.attrs[key]).item()
+        for key in ("bridge", "seed", "fingerprint", "caveat")
+        if key in campaign.attrs
     }
     return Surrogate(
         structure=json.loads(campaign.attrs["structure"]),
