@@ -1,6 +1,6 @@
 """Times the network beside Py_BANSHEE on the paper's runs, and prints the ratios.
 
-    python -m venv PEER && PEER/bin/pip install py_banshee "numpy<2"
+    python -m venv PEER && PEER/bin/pip install py_banshee "numpy<2" "pandas<3"
     python benchmarks/network.py TABLE PEER/bin/python
 
 TABLE is the paper's Concrete_vehicle_bridge_column.csv. Py_BANSHEE is under the GPL, and runs in
@@ -70,7 +70,8 @@ def main(table, python):
     for arc in network.to_dict()["arcs"]:
         graph[arc["child"]].append(arc["parent"])
     command = [python, __file__, "--peer", table, json.dumps(graph)]
-    output = subprocess.check_output(command, text=True, env=os.environ | {"MPLBACKEND": "Agg"})
+    quiet = os.environ | {"MPLBACKEND": "Agg", "PYTHONWARNINGS": "ignore"}
+    output = subprocess.check_output(command, text=True, env=quiet)
     theirs = json.loads(output.splitlines()[-1])
     trio, usable = br.BayesianNetwork(pd.read_csv(table)[TRIO]), theirs.pop("usable")
 

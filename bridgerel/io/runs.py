@@ -52,7 +52,9 @@ def is_netcdf(path: FilePath) -> bool:
 
 
 def _is_number(cell: Cell) -> bool:
-    return any(math.isfinite(numbers.parse(cell, mark)) for mark in ".,")
+    """An accountant's (12) or 12- counts, so that its column is refused and not passed over."""
+    bare = cell.strip("()-") if isinstance(cell, str) else cell
+    return any(math.isfinite(numbers.parse(bare, mark)) for mark in ".,")
 
 
 def headings(path: FilePath) -> dict[str, bool]:

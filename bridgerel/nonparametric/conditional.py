@@ -77,7 +77,11 @@ class Conditional:
         self._intervals: dict[str, tuple[float, float]] = {}
         self._values: list[str] = []
         limits = {}
-        for name, condition in conditions.items():
+        any_case = {name.casefold(): name for name in marginals}
+        for typed, condition in conditions.items():
+            name = typed if typed in marginals else any_case.get(str(typed).casefold(), typed)
+            if name in self._intervals:
+                raise InputError(f'"{name}" is given twice. Give one value or interval.')
             if name not in marginals:
                 raise InputError(f'there is no node "{name}". {suggest(str(name), marginals)}')
             marginal = marginals[name]

@@ -109,7 +109,7 @@ class Surrogate:
         )
         sentences = ["; ".join([summary, *faults]) + ".", self.campaign.get("caveat", "")]
         if any(self.validation[name]["r2"] < _LEAST_R2 for name in judged):
-            sentences.insert(0, "The surrogate does not predict unseen records.")
+            sentences.insert(1, "The surrogate does not predict unseen records.")
         return Check("surrogate_fit", not faults, " ".join(filter(None, sentences)))
 
 

@@ -124,6 +124,13 @@ def test_a_table_gives_the_same_however_it_was_saved(cli, write, runs):
     assert found | {"notes": []} == clean
 
 
+def test_names_match_in_any_case_and_odd_numbers_are_not_passed_over(runs, write):
+    assert br.BayesianNetwork(runs).given(AXLES=4).sample(5)["axles"].eq(4).all()
+    table = write("runs.csv", runs.assign(b="(" + runs["b"].astype(str) + ")").to_csv())
+    with pytest.raises(br.InputError, match=r'row 2, "b".*not a number'):
+        br.BayesianNetwork(table)
+
+
 def test_the_samples_keep_names_as_text_and_never_replace_the_table(cli, write, runs, tmp_path):
     table = write("runs.csv", runs.rename(columns={"b": "=1+1"}).to_csv(index=False))
     assert "Wrote" in cli("network", table, "--samples", 5, "--out", "drawn.csv").stdout
