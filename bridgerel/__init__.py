@@ -16,10 +16,12 @@ if TYPE_CHECKING:
     from bridgerel.errors import InputError
     from bridgerel.inference.materials import Cores, Rebar, Rebound
     from bridgerel.inference.traffic import Wim
+    from bridgerel.nonparametric.network import BayesianNetwork
     from bridgerel.probability.distributions import Prior
 
 _HOMES = {
     "Assessment": "assessment.result",
+    "BayesianNetwork": "nonparametric.network",
     "Bridge": "bridge",
     "Cores": "inference.materials",
     "InputError": "errors",
@@ -34,6 +36,7 @@ _HOMES = {
 
 __all__ = [
     "Assessment",
+    "BayesianNetwork",
     "Bridge",
     "Cores",
     "InputError",

@@ -39,9 +39,7 @@ def domain_check(failure: xr.Dataset, domain: Domain, scenario: Scenario) -> Che
             f"the PGA is outside {low:g} to {high:g} g, and is taken to be at the nearer end"
         )
     if faults:
-        advice = (
-            "The POF is an extrapolation. Widen that range under [campaign] in the bridge file."
-        )
+        advice = "The POF is an extrapolation. Train on a wider range, as [campaign] can set."
         return Check(
             "surrogate_domain", False, f"In the surrogate's inputs, {'; '.join(faults)}. {advice}"
         )

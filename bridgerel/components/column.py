@@ -74,7 +74,9 @@ class Column:
     def evaluate(
         self, draws: slice, nodes: Mapping[str, Array], spare: Array, intensity: Array
     ) -> Outcome:
-        prediction = self.functions.at(draws, inputs_of(nodes, self.bent.columns), intensity)
+        # A surrogate from a plain table may take a node as it is: a truck's whole weight.
+        inputs = {**nodes, **inputs_of(nodes, self.bent.columns)}
+        prediction = self.functions.at(draws, inputs, intensity)
         probits = {
             name: prediction.probit(self.demands[name], capacity)
             for name, capacity in self.capacities(nodes).items()
