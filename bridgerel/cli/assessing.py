@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bridgerel.bundled import bundled
+from bridgerel.cli.columns import Columns, headings_by_kind
 from bridgerel.cli.options import BridgeName, Json, Seed, show, to_json
 from bridgerel.errors import InputError
 from bridgerel.io.files import require_writable, write_bytes, write_text
@@ -31,6 +32,7 @@ def assess(
     rebar: Annotated[_Files, typer.Option(metavar="FILE", help="Tensile tests of bars.")] = None,
     wim: Annotated[_Files, typer.Option(metavar="FILE", help="Weigh-in-motion.")] = None,
     wim_class: Annotated[str, typer.Option(help="The COST 323 accuracy class of --wim.")] = "B",
+    column: Columns = None,
     hazard: Annotated[Path | None, typer.Option(metavar="FILE", help="A hazard curve.")] = None,
     pga: Annotated[
         str | None, typer.Option(metavar="X|A:B", help="Give the POF under this shaking, in g.")
@@ -48,10 +50,19 @@ def assess(
 
     if out:
         require_writable(out, folder=True)
-    model = Model(load_bridge(bridge), surrogate=surrogate)
     files = {"rebound": rebound, "cores": cores, "rebar": rebar}
-    evidence = [READERS[kind](path) for kind, paths in files.items() for path in paths or ()]
-    evidence += [Wim.read(path, accuracy=wim_class.upper()) for path in wim or ()]
+    columns = headings_by_kind(column, [k for k, paths in {**files, "wim": wim}.items() if paths])
+    loaded = load_bridge(bridge)
+    # A bad file is refused before the model, which may have to build its surrogate.
+    evidence = [
+        READERS[kind](path, columns=columns[kind])
+        for kind, paths in files.items()
+        for path in paths or ()
+    ]
+    evidence += [
+        Wim.read(path, columns=columns["wim"], accuracy=wim_class.upper()) for path in wim or ()
+    ]
+    model = Model(loaded, surrogate=surrogate)
     result = model.update(*evidence, hazard=hazard, pga=_pga(pga), years=years, seed=seed)
     _deliver(result, out, as_json)
 

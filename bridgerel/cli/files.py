@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from bridgerel.cli.columns import Columns, headings_by_kind
 from bridgerel.cli.options import Json, show
 from bridgerel.errors import InputError
 from bridgerel.io.files import write_bytes
@@ -36,28 +37,33 @@ def init(
 def inspect(
     file: Annotated[Path, typer.Argument(help="The file; for a record, also a folder of them.")],
     kind: Annotated[Kind, typer.Option("--as", help="What the file holds.")],
+    column: Columns = None,
     as_json: Json = False,
 ) -> None:
     """Show what is read from a file."""
     special = {"record": _record, "hazard": _hazard}
-    result, lines = special[kind](file) if kind in special else _test_file(file, kind)
+    columns = headings_by_kind(column, [] if kind in special else [kind])
+    result, lines = (
+        special[kind](file) if kind in special else _test_file(file, kind, columns[kind])
+    )
     show(as_json, result, "\n".join(lines))
 
 
-def _test_file(path: Path, kind: str) -> tuple[dict[str, Any], list[str]]:
+def _test_file(path: Path, kind: str, headings: dict[str, str]) -> tuple[dict[str, Any], list[str]]:
     import numpy as np
 
-    from bridgerel.io.field_tests import FIELDS
-    from bridgerel.io.tables import read_table
+    from bridgerel.io.field_tests import FIELDS, read_test, screen_traffic
 
-    table = read_table(path, FIELDS[kind])
+    table = read_test(path, kind, headings)
     columns: dict[str, dict[str, Any]] = {}
     lines = []
     for field in (field for field in FIELDS[kind] if field.name in table.columns):
         values, name = table.columns[field.name], field.name
+        heading = table.headings.get(name, name)
+        title = name if heading == name else f'{name}, from "{heading}"'
         if not field.noun:
             columns[name] = {"distinct": len(set(values) - {""})}
-            lines.append(f"{name}: {columns[name]['distinct']} different")
+            lines.append(f"{title}: {columns[name]['distinct']} different")
         elif len(known := values[~np.isnan(values)]):
             columns[name] = {
                 "count": len(known),
@@ -65,9 +71,15 @@ def _test_file(path: Path, kind: str) -> tuple[dict[str, Any], list[str]]:
                 "unit": field.unit,
             }
             spread = f"mean {known.mean():.5g}, from {known.min():.5g} to {known.max():.5g}"
-            lines.append(f"{name}: {len(known)} values, {spread} {field.unit}".strip())
+            lines.append(f"{title}: {len(known)} values, {spread} {field.unit}".strip())
     main = next(field.name for field in FIELDS[kind] if field.noun)
-    return {**columns[main], "columns": columns, "notes": table.notes}, [*lines, *table.notes]
+    result, notes = {**columns[main], "columns": columns}, table.notes
+    if kind == "wim":
+        trucks, left_out = screen_traffic(table)
+        count, mean = int(trucks.sum()), float(table.columns[main][trucks].mean())
+        result["trucks"], notes = {"count": count, "mean": float(f"{mean:.12g}")}, notes + left_out
+        lines.append(f"after screening: {count} trucks, mean {mean:.5g} kN")
+    return {**result, "notes": notes}, [*lines, *notes]
 
 
 def _hazard(path: Path) -> tuple[dict[str, Any], list[str]]:
@@ -80,8 +92,9 @@ def _hazard(path: Path) -> tuple[dict[str, Any], list[str]]:
 
 
 def _record(path: Path) -> tuple[dict[str, Any], list[str]]:
-    from bridgerel.io.records import read_at2, read_folder
+    from bridgerel.io.records import read_components, read_folder
 
+    notes: list[str] = []
     if path.is_dir():
         series = [
             (f"{motion.name}, {side}", motion.dt, values)
@@ -89,8 +102,10 @@ def _record(path: Path) -> tuple[dict[str, Any], list[str]]:
             for side, values in zip(("H1", "H2", "V"), motion.acceleration, strict=False)
         ]
     else:
-        component = read_at2(path)
-        series = [(component.name, component.dt, component.acceleration)]
+        parts = read_components(path)
+        series = [(part.name, part.dt, part.acceleration) for part in parts]
+        notes += dict.fromkeys(note for part in parts for note in part.notes)
+        notes += [f"{part.name} is the vertical" for part in parts if part.is_vertical]
     components: list[dict[str, Any]] = [
         {"name": name, "points": len(values), "dt": dt, "pga": float(abs(values).max())}
         for name, dt, values in series
@@ -98,4 +113,4 @@ def _record(path: Path) -> tuple[dict[str, Any], list[str]]:
     lines = [
         "{name}: {points} points at {dt:g} s, peak {pga:.4g} g".format(**c) for c in components
     ]
-    return {"components": components}, lines
+    return {"components": components, "notes": notes}, [*lines, *notes]

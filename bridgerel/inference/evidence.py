@@ -1,13 +1,13 @@
 """What every kind of field test has in common."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 from types import ModuleType
 from typing import Any, ClassVar, Self, TypeAlias
 
 from bridgerel._types import Array, FilePath, Tensor, Theta
-from bridgerel.io.field_tests import FIELDS
-from bridgerel.io.tables import Table, read_table, table_of
+from bridgerel.io.field_tests import FIELDS, read_test
+from bridgerel.io.tables import Table, table_of
 
 Calibration: TypeAlias = Callable[[Theta, ModuleType], tuple[Tensor, Tensor, Tensor]]
 """Gives a, b and v in: ln(reading) = a + b ln(true value) + an error of variance v."""
@@ -82,8 +82,8 @@ class Evidence:
         self._take(table_of(type(self).__name__, FIELDS[self.kind], columns), **options)
 
     @classmethod
-    def _from_file(cls, path: FilePath, **options: Any) -> Self:
-        return cls.__new__(cls)._take(read_table(path, FIELDS[cls.kind]), **options)
+    def _from_file(cls, path: FilePath, columns: Mapping[str, str] | None, **options: Any) -> Self:
+        return cls.__new__(cls)._take(read_test(path, cls.kind, columns), **options)
 
     def _prepare(self) -> None:
         """Checks what the columns must satisfy together, and works out what the model needs."""

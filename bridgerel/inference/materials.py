@@ -1,6 +1,6 @@
 """Tests of concrete and steel: the rebound hammer, cores and bar coupons."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from types import ModuleType
 from typing import Self
 
@@ -65,9 +65,12 @@ class Rebound(Evidence):
         self._from_columns({"location": location, "rebound": rebound})
 
     @classmethod
-    def read(cls, path: FilePath) -> Self:
-        """From a table with the columns `location` and `rebound`."""
-        return cls._from_file(path)
+    def read(cls, path: FilePath, *, columns: Mapping[str, str] | None = None) -> Self:
+        """From a table with `location`, and `rebound` or numbered readings side by side.
+
+        `columns` gives the file's own heading for a name, as in `{"location": "Element"}`.
+        """
+        return cls._from_file(path, columns)
 
     def _readings(self) -> list[Readings]:
         places, where = np.unique(_locations(self.table.columns["location"]), return_inverse=True)
@@ -115,9 +118,16 @@ class Cores(Evidence):
         )
 
     @classmethod
-    def read(cls, path: FilePath, *, error: float = 0.04, modulus_error: float = 0.04) -> Self:
+    def read(
+        cls,
+        path: FilePath,
+        *,
+        columns: Mapping[str, str] | None = None,
+        error: float = 0.04,
+        modulus_error: float = 0.04,
+    ) -> Self:
         """From a table with the columns that the constructor names."""
-        return cls._from_file(path, error=error, modulus_error=modulus_error)
+        return cls._from_file(path, columns, error=error, modulus_error=modulus_error)
 
     def _sizes(self) -> tuple[Array, Array]:
         unknown = np.full(len(self), np.nan)
@@ -154,9 +164,11 @@ class Rebar(Evidence):
         self._from_columns({"fy": fy, "fu": fu}, error=error)
 
     @classmethod
-    def read(cls, path: FilePath, *, error: float = 0.015) -> Self:
+    def read(
+        cls, path: FilePath, *, columns: Mapping[str, str] | None = None, error: float = 0.015
+    ) -> Self:
         """From a table with `fy`, and perhaps `fu`."""
-        return cls._from_file(path, error=error)
+        return cls._from_file(path, columns, error=error)
 
     def _prepare(self) -> None:
         _require_errors(self)

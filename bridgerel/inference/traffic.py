@@ -1,5 +1,6 @@
 """Weigh-in-motion. A file is reduced to a few statistics, so its length hardly matters."""
 
+from collections.abc import Mapping
 from types import ModuleType
 from typing import Self
 
@@ -10,10 +11,10 @@ from scipy import special, stats
 from bridgerel._types import Array, FilePath, Tensor, Theta
 from bridgerel.errors import InputError, suggest
 from bridgerel.inference.evidence import Evidence, Term
+from bridgerel.io.field_tests import screen_traffic
 from bridgerel.loads.traffic import AXLE_COUNTS, WEIGHT_EDGES, WIM_TOLERANCES
 from bridgerel.probability.network import normal_correlation
 
-_LIGHTEST_TRUCK = 30.0  # kN
 _FEWEST_FOR_SHAPE = 20
 _MOST_INDEPENDENT = 10_000
 """Traffic varies with the season and the year, so no record counts as more trucks than this."""
@@ -34,25 +35,19 @@ class Wim(Evidence):
         self._from_columns({"gvw": gvw, "axles": axles}, accuracy=accuracy)
 
     @classmethod
-    def read(cls, path: FilePath, *, accuracy: str = "B") -> Self:
-        """From a table with `gvw`, and perhaps `axles`."""
-        return cls._from_file(path, accuracy=accuracy)
+    def read(
+        cls, path: FilePath, *, columns: Mapping[str, str] | None = None, accuracy: str = "B"
+    ) -> Self:
+        """From a MON file, or a table with `gvw` and perhaps `axles`."""
+        return cls._from_file(path, columns, accuracy=accuracy)
 
     def _prepare(self) -> None:
         if (accuracy := self.options["accuracy"]) not in WIM_TOLERANCES:
             hint = suggest(str(accuracy), WIM_TOLERANCES)
             raise InputError(f'"{accuracy}" is not an accuracy class of COST 323. {hint}')
         weight = self.table.columns["gvw"]
-        trucks = weight >= _LIGHTEST_TRUCK
-        if not trucks.any() or (weight.max() < 120 and trucks.mean() < 0.8):
-            raise InputError(
-                f'{self.table.source}, "gvw": the heaviest vehicle weighs {weight.max():g} kN, '
-                'which is not truck traffic.\nIf the column is in tonnes, name it "gvw (t)".'
-            )
-        if not trucks.all():
-            self.notes += (
-                f"{(~trucks).sum()} vehicles under {_LIGHTEST_TRUCK:g} kN were left out",
-            )
+        trucks, left_out = screen_traffic(self.table)
+        self.notes += left_out
         self._weight = weight[trucks]
         axles = self.table.columns.get("axles", np.full(len(weight), np.nan))[trucks]
         self._axles = np.clip(axles, AXLE_COUNTS[0], AXLE_COUNTS[-1])

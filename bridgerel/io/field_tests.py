@@ -1,6 +1,12 @@
-"""The columns of each kind of test file. docs/test-files.md lists them."""
+"""Reads each kind of test file, by its columns. docs/test-files.md lists them."""
 
-from bridgerel.io.fields import Field
+from collections.abc import Mapping
+
+from bridgerel._types import Array, FilePath
+from bridgerel.io.fields import Field, with_headings
+from bridgerel.io.mon import is_mon, read_mon
+from bridgerel.io.screening import screen
+from bridgerel.io.tables import Table, read_table
 from bridgerel.loads.motion import GRAVITY
 
 _POUND = 0.45359237 * GRAVITY / 1000  # kN
@@ -25,9 +31,12 @@ FIELDS = {
         _LOCATION,
         Field(
             "rebound",
-            "rebound (?:number|index|value)|rn|rebote|(?:numero|indice) de rebote",
+            "rebound (?:number|index|value)s?|readings?|rn|rebotes?|lecturas?"
+            "|(?:numero|indice) de rebote",
             "a rebound number",
             (5, 100),
+            series="|r|rn|q|n|rebound|reading|impact|blow|hit|shot|rebote|lectura|golpe|impacto"
+            "|disparo|l",
         ),
     ),
     "cores": (
@@ -70,9 +79,27 @@ FIELDS = {
             "a vehicle's weight",
             (1, 4000),
             _WEIGHT,
+            screened=True,
         ),
-        Field("axles", "axle count|ejes", "a count of axles", (1, 30), required=False, whole=True),
-        Field("lane", "carril", required=False),
-        Field("time", "timestamp|fecha|hora", required=False),
+        Field(
+            "axles",
+            "axle count|(?:number|no\\.?) of axles|(?:(?:numero|no\\.?) de )?ejes",
+            "a count of axles",
+            (2, 30),
+            required=False,
+            whole=True,
+            screened=True,
+        ),
     ),
 }
+
+
+def read_test(path: FilePath, kind: str, columns: Mapping[str, str] | None = None) -> Table:
+    """`columns` gives the file's own heading for any of the kind's names."""
+    fields = with_headings(FIELDS[kind], columns or {})
+    return read_mon(path) if kind == "wim" and is_mon(path) else read_table(path, fields)
+
+
+def screen_traffic(table: Table) -> tuple[Array, tuple[str, ...]]:
+    """Which rows of weigh-in-motion are trucks, and notes that count the others."""
+    return screen(table, *FIELDS["wim"])

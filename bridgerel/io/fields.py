@@ -3,16 +3,19 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from bridgerel._types import Array
+from bridgerel.errors import InputError, suggest
 
 
 def plain(text: object) -> str:
     """In lower case, without accents, marks or repeated spaces."""
+    if isinstance(text, str) and text.isascii():
+        return " ".join(text.replace("_", " ").lower().split())
     letters = unicodedata.normalize("NFKD", str(text).replace("_", " ").replace("’", "'"))
     kept = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
     return " ".join(kept.casefold().split())
@@ -22,7 +25,10 @@ def plain(text: object) -> str:
 class Field:
     """`aliases` is a pattern for its other names. The first of `units` is the default.
 
-    A field with no `noun` holds labels, not numbers.
+    A field with no `noun` holds labels, not numbers. One with a `series` may be spread over
+    numbered columns, and that is the pattern of what stands before each number. A `screened` field
+    keeps its missing and impossible values, for the caller to count. `heading` is the user's name
+    for the column, which replaces all others.
     """
 
     name: str
@@ -32,6 +38,10 @@ class Field:
     units: Mapping[str, float] = field(default_factory=dict)
     required: bool = True
     whole: bool = False
+    series: str = ""
+    screened: bool = False
+    heading: str = ""
+    heading_unit: str = ""
 
     @property
     def unit(self) -> str:
@@ -47,12 +57,29 @@ class Field:
     def match(self, heading: str) -> tuple[str, str] | None:
         """The name and the stated unit, if `heading` is one of this field's."""
         unit = r"(?: ?[(\[](?P<bracketed>[^()\[\]]*)[)\]]|(?:[ ,/]+(?:in |en )?)(?P<bare>\S+))?"
-        found = re.fullmatch(
-            rf"(?P<name>{plain(self.name)}|{self.aliases}){unit}[ :*.]*", plain(heading)
-        )
+        text = plain(heading)
+        names = re.escape(plain(self.heading)) or f"{plain(self.name)}|{self.aliases}"
+        found = re.fullmatch(rf"(?P<name>{names}){unit}[ :*.]*", text)
         if found is None or (found["bare"] and self.known_unit(found["bare"]) is None):
             return None
-        return found["name"], found["bracketed"] or found["bare"] or ""
+        stated = found["bracketed"] or found["bare"] or ""
+        if self.heading and self.units:
+            stated = self.heading_unit or stated or self._unit_within(text)
+        return found["name"], stated
+
+    def _unit_within(self, heading: str) -> str:
+        if bracketed := re.findall(r"[(\[]([^()\[\]]*)[)\]]", heading):
+            return str(next(filter(self.known_unit, bracketed), bracketed[-1]))
+        last = re.split(r"[ ,]", heading.rstrip(" :*."))[-1]
+        return last if last != heading and self.known_unit(last) else ""
+
+    def position(self, heading: str) -> int | None:
+        """The number in a heading such as "R3", if the field can be spread over such columns."""
+        if not self.series:
+            return None
+        stem = re.escape(plain(self.heading)) or self.series
+        found = re.fullmatch(rf"(?:{stem}) ?(?:no\.?|[#.(-])? ?([0-9]{{1,3}})\)?", plain(heading))
+        return int(found[1]) if found else None
 
     def fits(self, values: Array) -> Array:
         """Whether each value, in the default unit, can be. A missing one can."""
@@ -71,3 +98,17 @@ class Field:
         if likely:
             message += f'\nIf the column is in {likely[0]}, name it "{self.name} ({likely[0]})".'
         return message
+
+
+def with_headings(fields: Sequence[Field], columns: Mapping[str, str]) -> list[Field]:
+    """`columns` gives the file's heading for a name, and the name may carry a unit."""
+    named = {f.name: f for f in fields}
+    for name, heading in columns.items():
+        wanted = next((f for f in fields if f.match(name)), None)
+        if wanted is None:
+            raise InputError(f'"{name}" is not a column of this test. {suggest(name, named)}')
+        if not plain(heading):
+            raise InputError(f'the heading for "{name}" is empty.')
+        _, unit = wanted.match(name) or ("", "")
+        named[wanted.name] = replace(wanted, heading=str(heading), heading_unit=unit)
+    return list(named.values())

@@ -18,7 +18,15 @@ Cell: TypeAlias = str | float
 
 Rows: TypeAlias = Iterator[tuple[int, list[Cell]]]
 
-_LARGEST_WORKBOOK = 500 * 1024**2  # bytes, unpacked
+MOST_ROWS = 20_000_000
+_LONGEST_LINE = 1_000_000  # characters
+_LARGEST_WORKBOOK = 250 * 1024**2  # bytes, unpacked
+_MOST_CELLS = 20_000_000  # in a workbook, with the empty ones between
+_ROWS_OF_A_SHEET = 2**20
+
+
+def too_many_rows(path: FilePath) -> InputError:
+    return InputError(f"{path}: the file has more than the limit of {MOST_ROWS:,} rows.")
 
 
 def layouts(raw: bytes, path: FilePath) -> dict[str, Callable[[], Rows]]:
@@ -28,26 +36,61 @@ def layouts(raw: bytes, path: FilePath) -> dict[str, Callable[[], Rows]]:
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path}: this is an old .xls workbook. Save it as .xlsx or CSV.")
     text = decode(raw, path)
+    if text.count("\n") > MOST_ROWS + 1:
+        raise too_many_rows(path)
     delimited = {mark: partial(_delimited, text, mark, path) for mark in ",;\t|"}
-    return {**delimited, " ": partial(_aligned, text)}
+    return {**delimited, " ": partial(_aligned, text, path)}
+
+
+def _lines(text: str, path: FilePath) -> Iterator[str]:
+    """Piece by piece, as a stream over the whole text would hold four bytes for each character."""
+    start = 0
+    while start < len(text):
+        stop = text.rfind("\n", start, start + _LONGEST_LINE) + 1
+        if not stop and len(text) - start > _LONGEST_LINE:
+            row = text.count("\n", 0, start) + 1
+            raise InputError(
+                f"{path}, row {row}: it is longer than the limit of {_LONGEST_LINE:,} characters."
+            )
+        yield from io.StringIO(text[start : stop or None])
+        start = stop or len(text)
 
 
 def _delimited(text: str, separator: str, path: FilePath) -> Rows:
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(_lines(text, path), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
-            yield reader.line_num, [cell.strip() for cell in cells]
+            yield reader.line_num, [*map(str.strip, cells)]
     except csv.Error as error:
         raise InputError(f"{path}, row {reader.line_num}: {error}.") from None
 
 
-def _aligned(text: str) -> Rows:
+def _aligned(text: str, path: FilePath) -> Rows:
     """Columns between spaces. A unit in brackets stays with the name before it."""
-    for number, line in enumerate(io.StringIO(text), start=1):
-        yield number, [*re.split(r"\s+(?![\s(\[])", line.strip())]
+    for number, line in enumerate(_lines(text, path), start=1):
+        yield number, [*re.split(r" (?![(\[])", " ".join(line.split()))]
 
 
 def _sheets(raw: bytes, path: FilePath) -> dict[str, Callable[[], Rows]]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
+            if sum(member.file_size for member in archive.infolist()) > _LARGEST_WORKBOOK:
+                raise InputError(
+                    f"{path}: the workbook unpacks to more than the limit of "
+                    f"{_LARGEST_WORKBOOK // 1024**2} MB. Save the table as CSV."
+                )
+        with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
+            sheets = _cells(raw, path)
+    except InputError:
+        raise
+    except Exception as error:  # a damaged archive can raise nearly anything
+        raise InputError(f"{path}: this is not a readable .xlsx workbook ({error}).") from None
+    if not sheets:
+        raise InputError(f"{path}: the workbook has no sheet.")
+    return {name: partial(_numbered, rows) for name, rows in sheets.items()}
+
+
+def _cells(raw: bytes, path: FilePath) -> dict[str, list[list[Cell]]]:
     import openpyxl
 
     def cell(value: object) -> Cell:
@@ -56,19 +99,20 @@ def _sheets(raw: bytes, path: FilePath) -> dict[str, Callable[[], Rows]]:
         return "" if value is None else str(value).strip()
 
     sheets: dict[str, list[list[Cell]]] = {}
-    try:
-        with zipfile.ZipFile(io.BytesIO(raw)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-        if size <= _LARGEST_WORKBOOK:
-            with warnings.catch_warnings(action="ignore"):  # about styles, which are not read
-                for sheet in openpyxl.load_workbook(io.BytesIO(raw), True, data_only=True):
-                    sheet.reset_dimensions()  # some programs state too few rows
-                    sheets[f"sheet {sheet.title}"] = [[*map(cell, row)] for row in sheet.values]
-    except Exception as error:  # a damaged archive can raise nearly anything
-        raise InputError(f"{path}: this is not a readable .xlsx workbook ({error}).") from None
-    if not sheets:
-        raise InputError(f"{path}: the workbook has no sheet, or unpacks to over 500 MB.")
-    return {name: partial(_numbered, rows) for name, rows in sheets.items()}
+    earlier = 0
+    for sheet in openpyxl.load_workbook(io.BytesIO(raw), True, data_only=True):
+        sheet.reset_dimensions()  # some programs state too few rows
+        rows, width = sheets.setdefault(f"sheet {sheet.title}", []), 1
+        for values in sheet.values:
+            rows.append([*map(cell, values)])
+            width = max(width, len(values))
+            if earlier + width * len(rows) > _MOST_CELLS or len(rows) > _ROWS_OF_A_SHEET:
+                raise InputError(
+                    f"{path}, sheet {sheet.title}: the workbook spans more than the limit of "
+                    f"{_MOST_CELLS:,} cells. Save the table as CSV."
+                )
+        earlier += width * len(rows)
+    return sheets
 
 
 def _numbered(rows: list[list[Cell]]) -> Rows:

@@ -10,10 +10,12 @@ from bridgerel.io.grid import Cell
 
 MISSING = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "s/d"}
 
+_BLOCK = 2**16  # cells
+
 _STYLES = {
     mark: re.compile(
-        rf"[+-]?(?:(?:[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+|\d+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][+-]?\d+)?",
+        rf"[+-]?(?:[1-9]\d{{0,2}}([{group} '’])\d{{3}}(?:\1\d{{3}})*(?:[{mark}]\d*)?"
+        rf"|(?:\d+(?:[{mark}]\d*)?|[{mark}]\d+)(?:[eE][+-]?\d+)?)",
         re.ASCII,
     )
     for mark, group in ((".", ","), (",", "."))
@@ -38,9 +40,27 @@ def parse(cell: Cell, mark: str, unit: str = "") -> float:
     return float(re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", "."))
 
 
+def _both(cell: Cell, unit: str) -> tuple[float, float]:
+    """As `parse` with a point and with a comma, but quick for digits with one mark at most."""
+    if isinstance(cell, str) and cell.isascii():
+        if cell.isdigit():
+            return float(cell), float(cell)
+        whole, mark, fraction = cell.partition("." if "." in cell else ",")
+        if whole.isdigit() and fraction.isdigit():
+            groups = len(fraction) == 3 and len(whole) <= 3 and whole[0] != "0"
+            decimal = float(f"{whole}.{fraction}")
+            grouped = float(whole + fraction) if groups else np.inf
+            return (decimal, grouped) if mark == "." else (grouped, decimal)
+    return parse(cell, ".", unit), parse(cell, ",", unit)
+
+
 def readings(cells: Sequence[Cell], unit: str = "") -> dict[str, Array]:
     """The column under each decimal mark."""
-    # Long files repeat their values, so each different cell is parsed once.
-    distinct = {cell: index for index, cell in enumerate(dict.fromkeys(cells))}
-    where = np.array([distinct[cell] for cell in cells], dtype=int)
-    return {mark: np.array([parse(c, mark, unit) for c in distinct])[where] for mark in _STYLES}
+    values = np.empty((2, len(cells)))
+    for start in range(0, len(cells), _BLOCK):
+        block = cells[start : start + _BLOCK]
+        # Long files repeat their values, so each different cell is parsed once.
+        distinct = {cell: index for index, cell in enumerate(dict.fromkeys(block))}
+        parsed = np.fromiter((v for cell in distinct for v in _both(cell, unit)), float)
+        values[:, start : start + _BLOCK] = parsed.reshape(-1, 2)[[distinct[c] for c in block]].T
+    return {".": values[0], ",": values[1]}

@@ -2,9 +2,8 @@
 
 import hashlib
 import re
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import islice
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,14 @@ import numpy as np
 from bridgerel._types import Array, FilePath
 from bridgerel.errors import InputError
 from bridgerel.io import numbers
+from bridgerel.io.body import Body, read_body
 from bridgerel.io.fields import Field, plain
-from bridgerel.io.grid import Cell, Rows, layouts
+from bridgerel.io.grid import Cell, layouts
+from bridgerel.io.header import Header, find_header, label
 from bridgerel.text import read_bytes
 
-_HEADER_WITHIN = 200  # rows
-_SUMMARY = re.compile(
-    r"(grand |sub)?(average|avg|mean|median|total|sum|count|min(imum|imo)?|max(imum|imo)?|sd|cov"
-    r"|std\.? ?(dev)?|standard deviation|promedio|media(na)?|suma|desviacion( estandar)?)[ .:]*"
-)
+_LONGEST_LABEL = 200  # characters
+_NO_VALUE = "there is no value. Fill it in, or remove the row."
 
 
 @dataclass(frozen=True)
@@ -51,35 +49,51 @@ class Table:
             raise self.refuse(int(np.argmin(sound)), name, cause)
 
 
-@dataclass(frozen=True)
-class _Header:
-    layout: str
-    row: int
-    cells: list[Cell]
-    places: dict[str, list[int]]
-    overflow: int  # how many of the next rows have more cells than it
-
-
 def read_table(path: FilePath, fields: Sequence[Field]) -> Table:
     ways = layouts(read_bytes(path), path)
-    header = _find_header(path, ways, fields)
-    found = {f.name: _place(path, header, f) for f in fields if f.name in header.places}
-    present = [f for f in fields if f.name in found]
-    rows, notes = _body(
-        path, ways[header.layout](), header, [found[f.name] for f in present if f.noun]
-    )
-    stated = {f.name: (f.match(str(header.cells[found[f.name]])) or ("", ""))[1] for f in present}
-    if rows and _is_unit_row(rows[0][1], present, found):
-        units = rows.pop(0)[1]
-        stated = {name: unit or str(units[found[name]]) for name, unit in stated.items()}
-    if not rows:
+    header = find_header(path, ways, fields)
+    present = [f for f in fields if f.name in header.places]
+    found = {f.name: header.columns(path, f) for f in present}
+    numeric = [place for f in present if f.noun for place in found[f.name]]
+    labels = [place for f in present if not f.noun for place in found[f.name]]
+    if len({*numeric, *labels}) < len(numeric + labels):
+        raise InputError(f"{path}, row {header.row}: one column is named for two things.")
+    body = read_body(path, ways[header.layout](), header, numeric, labels)
+    del ways  # it holds the whole text
+    first = {name: places[0] for name, places in found.items()}
+    stated = _stated_units(path, header, body, present, first)
+    if not body.rows:
         raise InputError(f"{path}: there are no rows of data under the header.")
-    unused = [f'"{c}"' for i, c in enumerate(header.cells) if c != "" and i not in found.values()]
-    notes += [f"columns not used: {', '.join(unused)}"] if unused else []
-    headings = {name: str(header.cells[place]) for name, place in found.items()}
-    table = Table(str(path), {}, np.array([number for number, _ in rows]), headings, tuple(notes))
-    cells = {name: [row[place] for _, row in rows] for name, place in found.items()}
+    unused = [i for i, cell in enumerate(header.cells) if cell != "" and i not in body.cells]
+    names = ", ".join(f'"{header.heading(place)}"' for place in unused)
+    notes = (*body.notes, f"columns not used: {names}") if unused else tuple(body.notes)
+    headings = {
+        name: " to ".join(map(header.heading, sorted({places[0], places[-1]})))
+        for name, places in found.items()
+    }
+    table = Table(str(path), {}, np.array(body.rows), headings, notes)
+    cells = {name: body.cells[place] for name, place in first.items()}
+    for f in present:
+        if f.name in header.series:
+            table, cells = _stack(table, cells, f.name, [body.cells[i] for i in found[f.name]])
+        elif f.series and first[f.name] + 1 in body.nameless:
+            raise InputError(
+                f'{path}, row {header.row}: the column after "{headings[f.name]}" has no heading. '
+                "If there are more readings in a row, head them R1, R2 and so on."
+            )
     return _convert(table, present, cells, stated, header.layout)
+
+
+def _stack(
+    table: Table, cells: Mapping[str, list[Cell]], name: str, series: list[list[Cell]]
+) -> tuple[Table, dict[str, list[Cell]]]:
+    """A row for each reading, from readings side by side. Rows may have different numbers."""
+    filled = np.column_stack([~np.isnan(numbers.readings(column)["."]) for column in series])
+    table.require(np.asarray(filled.any(axis=1)), name, _NO_VALUE)
+    rows, columns = np.nonzero(filled)
+    stacked = {other: [column[row] for row in rows] for other, column in cells.items()}
+    stacked[name] = [series[column][row] for row, column in zip(rows, columns, strict=True)]
+    return replace(table, rows=table.rows[rows]), stacked
 
 
 def table_of(source: str, fields: Sequence[Field], columns: Mapping[str, Any]) -> Table:
@@ -100,84 +114,39 @@ def _cell(value: object) -> Cell:
     return float(value) if isinstance(value, int | float) else str(value)
 
 
-def _find_header(
-    path: FilePath, ways: Mapping[str, Callable[[], Rows]], fields: Sequence[Field]
-) -> _Header:
-    candidates = []
-    for layout, rows in ways.items():
-        top = list(islice(rows(), _HEADER_WITHIN))
-        for index, (number, cells) in enumerate(top):
-            matches = {f.name: [i for i, c in enumerate(cells) if f.match(str(c))] for f in fields}
-            if places := {name: columns for name, columns in matches.items() if columns}:
-                overflow = sum(any(row[len(cells) :]) for _, row in top[index:])
-                candidates.append(_Header(layout, number, cells, places, overflow))
-    best = max(candidates, key=lambda h: (len(h.places), -h.overflow, -h.row), default=None)
-    missing = [f'"{f.name}"' for f in fields if f.required and not (best and f.name in best.places)]
-    if best is None or missing:
-        firsts = (next((row for _, row in rows() if any(row)), []) for rows in ways.values())
-        seen = best.cells if best else max(firsts, key=len)
-        listed = ", ".join(f'"{cell}"' for cell in seen if cell != "")[:200]
-        ending = f"The header has: {listed}." if listed else "The file is empty."
-        raise InputError(f"{path}: there is no column {' or '.join(missing)}. {ending}")
-    sheets = {h.layout for h in candidates if h.places.keys() == best.places.keys()}
-    if len(sheets) > 1 and best.layout.startswith("sheet"):
-        raise InputError(
-            f"{path}: {' and '.join(sorted(sheets))} each hold such a table. Keep one."
-        )
-    return best
-
-
-def _place(path: FilePath, header: _Header, wanted: Field) -> int:
-    """Among several columns that could be the field, one with its plain name wins."""
-    places = header.places[wanted.name]
-    exact = [i for i in places if plain(header.cells[i]).startswith(plain(wanted.name))]
-    if len(exact or places) > 1:
-        names = " and ".join(f'"{header.cells[i]}"' for i in exact or places)
-        raise InputError(
-            f"{path}, row {header.row}: {names} could each be {wanted.name}. Keep one."
-        )
-    return (exact or places)[0]
-
-
-def _body(
-    path: FilePath, rows: Rows, header: _Header, numeric: list[int]
-) -> tuple[list[tuple[int, list[Cell]]], list[str]]:
-    """The rows of data, as wide as the header, and a note for each other row that has text."""
-    width = len(header.cells)
-    kept: list[tuple[int, list[Cell]]] = []
-    notes = []
-    for number, cells in rows:
-        if number <= header.row or cells.count("") == len(cells) or cells == header.cells:
-            continue
-        first = next(cell for cell in cells if cell != "")
-        if isinstance(first, str) and not first[0].isdigit():
-            alone = cells.count("") == len(cells) - 1
-            set_apart = bool(kept) and number > kept[-1][0] + 1
-            sentence = ": " in first or first.count(" ") >= (2 if set_apart else 5)
-            remark = first.startswith(("#", "```")) and all(
-                cell == "" for i, cell in enumerate(cells) if i in numeric
+def _stated_units(
+    path: FilePath, header: Header, body: Body, fields: Sequence[Field], found: Mapping[str, int]
+) -> dict[str, str]:
+    """From the headings, and from a row of units, which is taken out of the body."""
+    stated = {f.name: (f.match(header.heading(found[f.name])) or ("", ""))[1] for f in fields}
+    top = {place: str(column[0]) for place, column in body.cells.items() if column}
+    if not top or not _is_unit_row(top, fields, found):
+        return stated
+    row = body.rows.pop(0)
+    for column in body.cells.values():
+        del column[0]
+    for f in (f for f in fields if f.units and top[found[f.name]].strip("()[]-– ")):
+        above, below = stated[f.name], top[found[f.name]]
+        if above and f.units.get(f.known_unit(above) or "") != f.units[f.known_unit(below) or ""]:
+            raise InputError(
+                f'{path}, row {row}: the unit is "{below}" here, but "{above}" in the heading.'
             )
-            if _SUMMARY.fullmatch(plain(first)) or remark or (alone and sentence):
-                notes.append(f'row {number} is not data, and was left out: "{first[:40]}"')
-                continue
-        if len(cells) != width:
-            if any(cells[width:]):
-                raise InputError(
-                    f"{path}, row {number}: {len(cells)} cells are under a header of {width}. "
-                    "If a number has a decimal comma, quote it or separate columns with semicolons."
-                )
-            cells = (cells + [""] * width)[:width]
-        kept.append((number, cells))
-    return kept, notes
+        stated[f.name] = below
+    return stated
 
 
-def _is_unit_row(cells: list[Cell], fields: Sequence[Field], found: Mapping[str, int]) -> bool:
-    numeric = [(f, str(cells[found[f.name]])) for f in fields if f.noun]
+def _is_unit_row(
+    cells: Mapping[int, str], fields: Sequence[Field], found: Mapping[str, int]
+) -> bool:
+    numeric = [(f, cells[found[f.name]]) for f in fields if f.noun]
     if not all(f.known_unit(text) is not None for f, text in numeric):
         return False
+    if any(re.search(r"\d", text) for i, text in cells.items() if i not in found.values()):
+        return False
     labels = [plain(cells[found[f.name]]).strip("()[]-– ") for f in fields if not f.noun]
-    says_so = all(label in ("", "unit", "units", "unidad", "unidades") for label in labels)
-    return says_so or any(re.search("[a-zA-Z]", text) for _, text in numeric)
+    says_so = all(text in ("", "unit", "units", "unidad", "unidades") for text in labels)
+    lettered = any(re.search("[a-zA-Z]", text) for _, text in numeric)
+    return (says_so and any(cells.values())) or lettered
 
 
 def _convert(
@@ -193,23 +162,29 @@ def _convert(
     columns = {}
     for f in fields:
         if not f.noun:
-            columns[f.name] = np.array([_label(cell) for cell in cells[f.name]])
+            columns[f.name] = _labels(table, f.name, cells[f.name])
             filled = columns[f.name] != ""
         else:
             factor = f.units.get(units[f.name], 1.0)
             values = _choose(table, f, cells[f.name], options[f.name], factor, faults, layout)
             columns[f.name] = values * factor
-            if not (fits := f.fits(columns[f.name])).all():
+            fits = f.fits(columns[f.name])
+            if not (fits.mean() >= 0.5 if f.screened else fits.all()):
                 index = int(np.argmin(fits))
                 raise table.refuse(index, f.name, f.objection(values, units[f.name], index))
             filled = ~np.isnan(values)
-        if f.required:
-            table.require(filled, f.name, "there is no value. Fill it in, or remove the row.")
+        if f.required and not (f.screened and filled.any()):
+            table.require(filled, f.name, _NO_VALUE)
     return Table(table.source, columns, table.rows, table.headings, table.notes)
 
 
-def _label(cell: Cell) -> str:
-    return " ".join(cell.split()) if isinstance(cell, str) else f"{cell:.15g}".replace("nan", "")
+def _labels(table: Table, name: str, cells: list[Cell]) -> Array:
+    texts = {cell: label(cell) for cell in set(cells)}
+    # An array of text is as wide as its longest entry in every row.
+    if long := next((cell for cell, text in texts.items() if len(text) > _LONGEST_LABEL), None):
+        cause = f"it is longer than the limit of {_LONGEST_LABEL} characters."
+        raise table.refuse(cells.index(long), name, cause)
+    return np.array([texts[cell] for cell in cells])
 
 
 def _unit(table: Table, wanted: Field, stated: str) -> str:
@@ -237,7 +212,10 @@ def _choose(
         neither = np.isinf(options["."]) & np.isinf(options[","])
         if neither.any():
             index = int(neither.argmax())
-            raise table.refuse(index, wanted.name, f'"{str(cells[index])[:40]}" is not a number.')
+            cause = f'"{str(cells[index])[:40]}" is not a number.'
+            if str(cells[index]).startswith(("<", ">", "≤", "≥")):
+                cause += " A bound cannot be used as a result: give the value, or remove it."
+            raise table.refuse(index, wanted.name, cause)
         index = int(np.isinf(options[min(faults, key=faults.__getitem__)]).argmax())
         cause = f'"{cells[index]}" has another decimal mark than the rest of the column.'
         raise table.refuse(index, wanted.name, cause)
@@ -246,9 +224,16 @@ def _choose(
         return options[marks[0]]
     # The whole file's style comes first, so that an implausible value is refused, not reread.
     marks = [mark for mark in marks if faults[mark] == min(faults.values())]
-    plausible = [mark for mark in marks if wanted.fits(options[mark] * factor).all()]
-    if len(plausible) < 2 or layout == ",":
-        return options[(plausible or marks)[0]]
+    fits = {mark: wanted.fits(options[mark] * factor) for mark in marks}
+    # A screened column has its errors, so only a reading that fails most of the cells is out.
+    plausible = [
+        mark
+        for mark, fit in fits.items()
+        if (fit[~same].mean() >= 0.5 if wanted.screened else fit.all())
+    ]
     index = int(np.argmin(same))
+    # Between commas, a point is a decimal point.
+    if len(plausible) < 2 or (layout == "," and "." in str(cells[index])):
+        return options[(plausible or marks)[0]]
     cause = f'"{cells[index]}" could be {options["."][index]:g} or {options[","][index]:g}.'
     raise table.refuse(index, wanted.name, f"{cause} Write it without grouping the thousands.")

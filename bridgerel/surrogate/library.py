@@ -14,7 +14,7 @@ from bridgerel.bundled import bundled
 from bridgerel.errors import InputError
 from bridgerel.fem.campaign import MODEL_REVISION, Plan, simulate
 from bridgerel.io.netcdf import as_json
-from bridgerel.io.records import read_suite
+from bridgerel.io.records import read_suite, record_files
 from bridgerel.surrogate.model import Surrogate
 from bridgerel.surrogate.storage import load_surrogate, save_surrogate
 from bridgerel.surrogate.training import train
@@ -53,7 +53,7 @@ def cache_folder(bridge: Bridge) -> Path:
         as_json([bridge.structure, str(bridge.measure), recipe, MODEL_REVISION]).encode()
     )
     if bridge.campaign.records:
-        for path in sorted(bridge.campaign.records.glob("*.[aA][tT]2")):
+        for path in record_files(bridge.campaign.records):
             digest.update(read_bytes(path))
     root = os.environ.get("BRIDGEREL_CACHE") or user_cache_path("bridgerel")
     return Path(root) / digest.hexdigest()[:16]
