@@ -120,8 +120,8 @@ def _places(
     places, series = {}, {}
     for f in sorted(fields, key=lambda f: not f.heading):
         numbered = {i: n for i, text in texts.items() if (n := f.position(text)) is not None}
-        if len(numbered) > 1 and [*numbered.values()] == [*range(1, len(numbered) + 1)]:
-            places[f.name] = series[f.name] = [*numbered]
+        if len(numbered) > 1 and sorted(numbered.values()) == [*range(1, len(numbered) + 1)]:
+            places[f.name] = series[f.name] = sorted(numbered, key=numbered.__getitem__)
         elif columns := [i for i, text in texts.items() if f.match(text)]:
             places[f.name] = columns
         if f.heading:  # the user's word on a column outranks its name

@@ -68,7 +68,7 @@ def read_table(path: FilePath, fields: Sequence[Field]) -> Table:
     names = ", ".join(f'"{header.heading(place)}"' for place in unused)
     notes = (*body.notes, f"columns not used: {names}") if unused else tuple(body.notes)
     headings = {
-        name: " to ".join(map(header.heading, sorted({places[0], places[-1]})))
+        name: " to ".join(map(header.heading, dict.fromkeys([places[0], places[-1]])))
         for name, places in found.items()
     }
     table = Table(str(path), {}, np.array(body.rows), headings, notes)

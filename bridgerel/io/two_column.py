@@ -1,6 +1,7 @@
 """A ground motion as two columns of text: time in seconds, and acceleration."""
 
 import re
+import unicodedata
 from pathlib import Path
 
 import numpy as np
@@ -26,6 +27,7 @@ _PAIRS = (
     re.compile(rf"({_NUMBER})[\s;|]+({_NUMBER})[\s;|]*"),
     re.compile(rf'"({_NUMBER})"[,;\s]"({_NUMBER})"'),
 )
+_FIRST_ROW = re.compile(r"\s*0(?:[.,]0\d*)?[\s,;]+\S*\s*$")
 _ACCELERATION = re.compile(r"\bac[ce]", re.IGNORECASE)
 _OTHER = re.compile(
     r"\bvel|\bdisp|\bdespl|\bperiod|spectr|\b(?:[cm]?m|in) ?/ ?s(?:e[cg])?\b(?![/^*²])"
@@ -40,7 +42,7 @@ _NAMED = re.compile(
 
 
 def _pair(line: str) -> tuple[str, str] | None:
-    text = line.strip().replace("\u2212", "-")
+    text = unicodedata.normalize("NFKC", line).strip().replace("\u2212", "-")
     found = next((match for pattern in _PAIRS if (match := pattern.fullmatch(text))), None)
     return (found[1].replace(",", "."), found[2].replace(",", ".")) if found else None
 
@@ -62,7 +64,8 @@ def is_two_column(lines: list[str]) -> bool:
 
 def read_two_column(path: Path, lines: list[str]) -> list[Component]:
     """The file's name gives the event and the component, as in "Kobe_NS.txt"."""
-    start = _start(lines) or 0
+    # A damaged first row must not pass for a line of the header.
+    start = next(n for n, line in enumerate(lines) if _pair(line) or _FIRST_ROW.match(line))
     header = [line.strip() for line in lines[:start] if line.strip(" \t,;")]
     size = _unit(path, header)
     rows, pairs = [], []

@@ -38,6 +38,11 @@ def test_wide_rebound_readings_are_the_long_ones(tmp_path_factory, readings, hea
     assert list(zip(columns["location"], columns["rebound"], strict=True)) == expected
 
 
+def test_readings_may_be_in_any_order(write):
+    table = read_test(write("r.csv", "R2,R1,location\n31,30,A\n"), "rebound")
+    assert table.columns["rebound"].tolist() == [30, 31]
+
+
 def test_readings_may_be_numbered_under_a_merged_heading(write):
     rows = [["Punto", "Lecturas", None, None, "Promedio"], [None, 1, 2, 3], ["A", 30, 32, 37, 33]]
     table = read_test(write("r.xlsx", workbook(rows)), "rebound")

@@ -174,6 +174,7 @@ def test_two_columns_read_the_same_in_any_unit_and_style(tmp_path_factory, unit,
         (columns().replace("0.10 0.000000\n", ""), "line 7: the times are not evenly spaced"),
         (columns() + "0.24", "line 14.*truncated"),
         (columns() + "0.24 0.1", "line 14.*truncated"),
+        (columns().replace("0.00 0.000000", "0.00 nan"), "line 2"),
         (columns().replace("0.02 0.100000", "0.02 x"), "not a time and an acceleration"),
     ],
 )
