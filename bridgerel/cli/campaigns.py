@@ -17,7 +17,7 @@ def simulate(
     out: Annotated[Path, typer.Option(metavar="FILE", help="The campaign's NetCDF file.")],
     records: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="A folder of records, in place of FEMA P695."),
+        typer.Option(metavar="DIR", help="A folder of AT2 files, in place of FEMA P695."),
     ] = None,
     workers: Annotated[
         int | None, typer.Option(min=1, help="Local workers; one for each core by default.")
