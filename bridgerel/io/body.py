@@ -4,6 +4,7 @@ import re
 from array import array
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import islice
 
 from bridgerel._types import FilePath
@@ -63,8 +64,15 @@ class _Sieve:
     def sift(self, rows: Rows) -> Iterator[tuple[int, list[Cell]]]:
         header, width = self._header, len(self._header.cells)
         previous = last_kept = 0
+        # Nearly every row of a logger's file starts with a digit, and needs no closer look.
+        simple = not (self._labels or self._nameless or str(header.cells[0])[0].isdigit())
         for number, cells in rows:
             start, previous = previous + 1, number
+            ordinary = simple and number == start > header.row and len(cells) == width
+            if ordinary and isinstance(first := cells[0], str) and first[:1].isdigit():
+                last_kept = number
+                yield number, cells
+                continue
             if number <= header.row or cells.count("") == len(cells) or cells == header.cells:
                 continue
             if number > start:
@@ -154,5 +162,8 @@ class _Sieve:
             raise self._refuse(number, cause)
 
 
+@lru_cache(1024)
 def _is_summary(cell: Cell) -> bool:
-    return isinstance(cell, str) and _SUMMARY.fullmatch(plain(cell[:200])) is not None
+    if not isinstance(cell, str) or (cell.isalnum() and not cell.isalpha()):
+        return False
+    return _SUMMARY.fullmatch(plain(cell[:200])) is not None

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import compress, count
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from bridgerel.io.grid import Cell
 
 MISSING = {"", "-", "--", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "s/d"}
 
-_BLOCK = 2**16  # cells
+_BLOCK = 2**15  # cells
+_LONGEST_PLAIN = 24  # characters
 
 _STYLES = {
     mark: re.compile(
@@ -40,18 +42,23 @@ def parse(cell: Cell, mark: str, unit: str = "") -> float:
     return float(re.sub(rf"[^\deE+{mark}-]", "", text).replace(",", "."))
 
 
-def _both(cell: Cell, unit: str) -> tuple[float, float]:
-    """As `parse` with a point and with a comma, but quick for digits with one mark at most."""
-    if isinstance(cell, str) and cell.isascii():
-        if cell.isdigit():
-            return float(cell), float(cell)
-        whole, mark, fraction = cell.partition("." if "." in cell else ",")
-        if whole.isdigit() and fraction.isdigit():
-            groups = len(fraction) == 3 and len(whole) <= 3 and whole[0] != "0"
-            decimal = float(f"{whole}.{fraction}")
-            grouped = float(whole + fraction) if groups else np.inf
-            return (decimal, grouped) if mark == "." else (grouped, decimal)
-    return parse(cell, ".", unit), parse(cell, ",", unit)
+def _plain(cells: Sequence[Cell]) -> tuple[Array, Array]:
+    """Which cells are digits with one mark at most, and what `parse` gives for those, quickly."""
+    texts = [c if isinstance(c, str) and len(c) <= _LONGEST_PLAIN else "" for c in cells]
+    length = np.fromiter(map(len, texts), int)
+    codes = np.array(texts).view(np.int32).reshape(len(texts), -1).T.copy()
+    digits = ((codes >= ord("0")) & (codes <= ord("9"))).sum(axis=0)
+    points, commas = ((codes == ord(mark)).sum(axis=0) for mark in ".,")
+    plain = (digits > 0) & (points + commas <= 1) & (digits + points + commas == length)
+    chosen = compress(texts, plain.tolist())
+    decimal = np.full(len(texts), np.nan)
+    decimal[plain] = [
+        *map(float, [t.replace(",", ".") for t in chosen] if commas.any() else chosen)
+    ]
+    fourth_last = codes[np.maximum(length - 4, 0), np.arange(len(texts))]
+    groups = (fourth_last < ord("0")) & (length >= 5) & (length <= 7) & (codes[0] != ord("0"))
+    grouped = np.where(groups, np.round(1000 * decimal), np.inf)
+    return plain, np.where([commas, points], grouped, decimal)
 
 
 def readings(cells: Sequence[Cell], unit: str = "") -> dict[str, Array]:
@@ -60,7 +67,12 @@ def readings(cells: Sequence[Cell], unit: str = "") -> dict[str, Array]:
     for start in range(0, len(cells), _BLOCK):
         block = cells[start : start + _BLOCK]
         # Long files repeat their values, so each different cell is parsed once.
-        distinct = {cell: index for index, cell in enumerate(dict.fromkeys(block))}
-        parsed = np.fromiter((v for cell in distinct for v in _both(cell, unit)), float)
-        values[:, start : start + _BLOCK] = parsed.reshape(-1, 2)[[distinct[c] for c in block]].T
+        distinct = [*dict.fromkeys(block)]
+        plain, parsed = _plain(distinct)
+        for index in np.flatnonzero(~plain):
+            parsed[:, index] = [parse(distinct[index], mark, unit) for mark in ".,"]
+        if len(distinct) < len(block):
+            places = dict(zip(distinct, count()))
+            parsed = parsed[:, np.fromiter(map(places.__getitem__, block), int)]
+        values[:, start : start + _BLOCK] = parsed
     return {".": values[0], ",": values[1]}

@@ -137,7 +137,14 @@ def test_a_mantissa_has_no_thousands(write):
     assert curve.rate == pytest.approx([2e-3, 1e-4])
 
 
-@given(st.lists(st.text("0123456789", max_size=4) | st.text("0129.,e- ²", max_size=8)))
+@given(
+    st.lists(
+        st.from_regex(r"[0-9]{0,4}[.,]?[0-9]{0,4}", fullmatch=True)
+        | st.text("0129.,e- ²", max_size=8)
+        | st.floats().map(str)
+        | st.floats()
+    )
+)
 def test_the_quick_parser_agrees_with_the_general_one(cells):
     for mark, values in numbers.readings(cells).items():
         assert np.array_equal(values, [numbers.parse(c, mark) for c in cells], equal_nan=True)
