@@ -1,4 +1,4 @@
-"""The column's random quantities and their default priors, as data.
+"""The random quantities of the column and the beam, and their default priors, as data.
 
 docs/model.md gives the source of each figure.
 """
@@ -47,6 +47,10 @@ NETWORK = Network(
         _lognormal("buckling_error"),
         *(node for lane in LANES for node in _truck(lane)),
     ]
+)
+
+BEAM_NETWORK = Network(
+    [*NETWORK.ancestry(["Ec", "fu"]).values(), _lognormal("width_error"), _lognormal("depth_error")]
 )
 
 
@@ -137,3 +141,23 @@ def default_parameters(shear_model: str = "ntc") -> Parameters:
             Shares("axle_shares", "Shares of the axle counts", axles),
         ],
     )
+
+
+def beam_parameters() -> Parameters:
+    """The column's materials and hammer, with the beam's figures from García-Soto et al. (2016)."""
+
+    def ratio(name: str, label: str, mean: Prior | float, cov: float) -> list[Parameter]:
+        return [
+            Parameter(f"{name}_error_mean", f"{label}, true / stated", mean, plausible=(0.3, 3)),
+            _scatter(f"{name}_error_cov", f"{label}, CoV", cov),
+        ]
+
+    topics = {
+        "capacity formulas": _model_error("bending", 1.10, 0.03, 0.10),
+        "dead load": ratio("dead", "Dead moment", 1.0, 0.10),
+        "sizes": [*ratio("width", "Width", 1.012, 0.014), *ratio("depth", "Depth", 0.995, 0.012)],
+    }
+    shared = [
+        p for p in default_parameters().values() if p.topic in ("concrete", "steel", "hammer")
+    ]
+    return Parameters(shared + [replace(p, topic=t) for t, group in topics.items() for p in group])

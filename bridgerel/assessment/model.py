@@ -11,10 +11,11 @@ from scipy.optimize import linear_sum_assignment
 
 from bridgerel._types import Array, FilePath
 from bridgerel.assessment import doubts, record
+from bridgerel.assessment.beam import Service
 from bridgerel.assessment.integral import Integral
 from bridgerel.assessment.result import Assessment
 from bridgerel.assessment.scenario import Scenario
-from bridgerel.bridge import Bridge
+from bridgerel.bridge import Beam, Bridge
 from bridgerel.components.column import Column, demands_of
 from bridgerel.errors import InputError
 from bridgerel.inference.evidence import Evidence
@@ -22,7 +23,7 @@ from bridgerel.inference.materials import Cores, Rebar, Rebound
 from bridgerel.inference.posterior import Inference, Posterior
 from bridgerel.inference.traffic import Wim
 from bridgerel.loads.hazard import Shaking
-from bridgerel.nodes import NETWORK
+from bridgerel.nodes import BEAM_NETWORK, NETWORK
 from bridgerel.probability.parameters import Belief
 from bridgerel.report.progress import campaign_progress
 from bridgerel.report.summary import STAGES
@@ -53,28 +54,35 @@ class Model:
     """`priors` replace the bridge file's: a `Prior`, or a number for a value that is known.
 
     `surrogate` is a file from `bridgerel train`. Without one, the bundled or cached surrogate of
-    this structure is used, and one is built if there is none.
+    this structure is used, and one is built if there is none. A beam needs none.
     """
 
     def __init__(
         self,
-        bridge: Bridge,
+        bridge: Bridge | Beam,
         priors: Mapping[str, Belief] | None = None,
         *,
         surrogate: FilePath | None = None,
     ) -> None:
-        if not isinstance(bridge, Bridge):
+        if not isinstance(bridge, Bridge | Beam):
             raise InputError(f"expected a bridge from load_bridge(), not {bridge!r}.")
         self._parameters = bridge.parameters.with_priors(priors or {})
         self._bridge = bridge.model_copy(update={"priors": {**bridge.priors, **(priors or {})}})
-        self._inference = Inference(self._parameters, NETWORK)
-        self._given = None if surrogate is None else open_surrogate(surrogate, bridge)
+        self._network = BEAM_NETWORK if isinstance(bridge, Beam) else NETWORK
+        self._inference = Inference(self._parameters, self._network)
+        self._given = None if surrogate is None else open_surrogate(surrogate, self._bent)
         self._last: tuple[Hashable, _Baseline] | None = None
+
+    @property
+    def _bent(self) -> Bridge:
+        if isinstance(self._bridge, Beam):
+            raise InputError(f"{self._bridge.name}: a beam takes no surrogate, hazard or PGA.")
+        return self._bridge
 
     @cached_property
     def _surrogate(self) -> Surrogate:
         with campaign_progress() as progress:
-            return self._given or obtain_surrogate(self._bridge, progress)
+            return self._given or obtain_surrogate(self._bent, progress)
 
     def fit(self, *evidence: Evidence, seed: int = 0) -> xr.Dataset:
         """The posterior alone, which needs no surrogate. A check that fails is logged."""
@@ -97,7 +105,9 @@ class Model:
         The POF is over `years` under the bridge's hazard curve or that of the file `hazard`; or
         it is conditional on `pga`, in g. Each call starts from the priors.
         """
-        scenario = Scenario.of(self._bridge, hazard, pga, years)
+        if isinstance(self._bridge, Beam) and hazard is None and pga is None:
+            return self._update_beam(Service(self._bridge, years), evidence, seed)
+        scenario = Scenario.of(self._bent, hazard, pga, years)
         tests, notes = self._gather(evidence)
         posterior = self._inference.fit(tests, seed)
         theta = self._paired(posterior)
@@ -108,7 +118,7 @@ class Model:
         curves = base.curves(theta["updated"], _FRAGILITY_DRAWS)["fragility"]
         checks = [
             *posterior.checks,
-            self._surrogate.check(demands_of(self._bridge).values()),
+            self._surrogate.check(demands_of(self._bent).values()),
             doubts.domain_check(failure, self._surrogate.domain, scenario),
             *(
                 []
@@ -119,11 +129,27 @@ class Model:
         ]
         return Assessment(
             {
-                "/": record.header(self._bridge, self._surrogate, scenario, checks, notes, seed),
+                "/": record.header(self._bent, self._surrogate, scenario, checks, notes, seed),
                 **record.posterior(self._parameters, posterior),
                 "/failure": record.failure(self._parameters, failure, theta),
                 "/fragility": record.fragility(xr.concat([base.fragility, curves], stage)),
                 **record.inputs(scenario, tests),
+            }
+        )
+
+    def _update_beam(self, service: Service, evidence: Sequence[Evidence], seed: int) -> Assessment:
+        tests, notes = self._gather(evidence)
+        posterior = self._inference.fit(tests, seed)
+        theta = self._paired(posterior)
+        failure, curves = service.failure(theta, seed)
+        checks = [*posterior.checks, doubts.integration_check(failure)]
+        return Assessment(
+            {
+                "/": record.beam_header(service, checks, notes, seed),
+                **record.posterior(self._parameters, posterior),
+                "/failure": record.failure(self._parameters, failure, theta),
+                "/fragility": record.fragility(curves),
+                **record.inputs(None, tests),
             }
         )
 
@@ -139,6 +165,11 @@ class Model:
         notes = []
         for item in [*given, *named]:
             source, digest = item.table.source, item.table.digest
+            if isinstance(item, Wim) and isinstance(self._bridge, Beam):
+                raise InputError(
+                    f"{source}: truck weights cannot update a beam. State its live moment under "
+                    "[moments]."
+                )
             if digest in tests:
                 notes.append(
                     f"{source}: the same results as {tests[digest].table.source}, counted once."
@@ -172,7 +203,7 @@ class Model:
         shaking = scenario.shaking(trained)
         key = seed, shaking.years, shaking.intensity.tobytes(), shaking.weight.tobytes()
         if self._last is None or self._last[0] != key:
-            column = Column(self._bridge, self._surrogate, POF_DRAWS, seed)
+            column = Column(self._bent, self._surrogate, POF_DRAWS, seed)
             integral = Integral.aimed(column, NETWORK, shaking, theta, seed)
             failure = integral(theta)
             finer = replace(integral, shaking=scenario.shaking(trained, step=1 / 6))
@@ -189,5 +220,9 @@ class Model:
         lines = [f"Model of {self._bridge.name}", "Priors"]
         for name, parameter in self._parameters.items():
             lines.append(f"  {name:<26}{record.stated(parameter):<58}{parameter.unit}".rstrip())
-        arcs = [f"  {parent} → {name}" for name, node in NETWORK.items() for parent in node.parents]
+        arcs = [
+            f"  {parent} → {name}"
+            for name, node in self._network.items()
+            for parent in node.parents
+        ]
         return "\n".join([*lines, "Arcs", *arcs])

@@ -10,9 +10,11 @@ import xarray as xr
 
 from bridgerel._types import Array
 from bridgerel._version import __version__
+from bridgerel.assessment.beam import CAVEAT, Service
 from bridgerel.assessment.scenario import Scenario
-from bridgerel.bridge import Bridge
+from bridgerel.bridge import Beam, Bridge
 from bridgerel.checks import Check
+from bridgerel.components.beam import LIMIT_STATES
 from bridgerel.components.column import describe_limit_states
 from bridgerel.inference.evidence import Evidence
 from bridgerel.inference.posterior import CHAINS, DRAWS, Posterior
@@ -38,19 +40,47 @@ def header(
     notes: Sequence[str],
     seed: int,
 ) -> xr.Dataset:
-    versions = {"bridgerel": __version__, "python": platform.python_version()}
     attrs = {
-        "name": bridge.name,
         "reference": scenario.reference,
         "caveat": scenario.caveat,
         "measure": surrogate.measure,
-        "seed": seed,
         "scenario": as_json(
             {"pga": scenario.pga, "years": None if scenario.pga else scenario.years}
         ),
-        "bridge": bridge.model_dump_json(),
         "limit_states": as_json(describe_limit_states(bridge)),
         "surrogate": as_json({**surrogate.campaign, "validation": surrogate.validation}),
+    }
+    return _header(bridge, attrs, checks, notes, seed)
+
+
+def beam_header(
+    service: Service, checks: Sequence[Check], notes: Sequence[str], seed: int
+) -> xr.Dataset:
+    attrs = {
+        "reference": service.reference,
+        "caveat": CAVEAT,
+        "measure": "Live moment",
+        "measure_unit": "kN·m",
+        "scenario": as_json({"pga": [], "years": float(service.years)}),
+        "limit_states": as_json(LIMIT_STATES),
+        "surrogate": as_json({}),
+    }
+    return _header(service.bridge, attrs, checks, notes, seed)
+
+
+def _header(
+    bridge: Bridge | Beam,
+    own: Mapping[str, str],
+    checks: Sequence[Check],
+    notes: Sequence[str],
+    seed: int,
+) -> xr.Dataset:
+    versions = {"bridgerel": __version__, "python": platform.python_version()}
+    attrs = {
+        "name": bridge.name,
+        **own,
+        "seed": seed,
+        "bridge": bridge.model_dump_json(),
         "checks": as_json([asdict(check) for check in checks]),
         "notes": as_json(notes),
         "versions": as_json(versions | {name: version(name) for name in _LIBRARIES}),
@@ -99,9 +129,9 @@ def fragility(curves: xr.DataArray) -> xr.Dataset:
     return xr.Dataset({"mean": curves.mean("draw"), "lower": lower, "upper": upper})
 
 
-def inputs(scenario: Scenario, evidence: Sequence[Evidence]) -> dict[str, xr.Dataset]:
+def inputs(scenario: Scenario | None, evidence: Sequence[Evidence]) -> dict[str, xr.Dataset]:
     groups = {}
-    if curve := scenario.curve:
+    if scenario and (curve := scenario.curve):
         rate = {"rate": ("intensity", curve.rate, {"units": "1/year"})}
         groups["/hazard"] = xr.Dataset(
             rate, {"intensity": curve.intensity}, {"source": scenario.source}

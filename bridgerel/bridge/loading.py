@@ -1,28 +1,39 @@
 """Reads a bridge file, and those that it extends."""
 
-import re
-import tomllib
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, overload
 
 from pydantic import ValidationError
 
 from bridgerel._types import FilePath
+from bridgerel.bridge.beam import Beam
 from bridgerel.bridge.schema import Bridge
 from bridgerel.bundled import bundled
 from bridgerel.errors import InputError
-from bridgerel.text import read_text
+from bridgerel.toml import read_toml
 
 _CURVE_KEYS = ("return_periods", "file", "illustrative")
 
 
-def load_bridge(source: FilePath) -> Bridge:
-    """The bridge in a TOML file, or the bundled one of this name."""
+@overload
+def load_bridge(source: Literal["mexico-2014"]) -> Bridge: ...
+@overload
+def load_bridge(source: FilePath) -> Bridge | Beam: ...
+def load_bridge(source: FilePath) -> Bridge | Beam:
+    """The bent or the beam in a TOML file, or the bundled bridge of this name."""
     stated = _read(_locate(source, Path()), ())
     try:
-        return Bridge.model_validate(stated)
+        return (Beam if "beam" in stated else Bridge).model_validate(stated)
     except ValidationError as error:
         raise InputError(f"{source}: {_explain(error)}") from None
+
+
+def load_bent(source: FilePath) -> Bridge:
+    """For work that only a column has."""
+    bridge = load_bridge(source)
+    if isinstance(bridge, Beam):
+        raise InputError(f"{source}: this is a beam, and the command needs a [column].")
+    return bridge
 
 
 def _locate(source: FilePath, folder: Path) -> Path:
@@ -41,13 +52,7 @@ def _locate(source: FilePath, folder: Path) -> Path:
 def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
     if path.resolve() in children:
         raise InputError(f"{path}: the file extends itself, directly or through others.")
-    text = read_text(path)
-    try:
-        stated = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        line = re.search(r"line (\d+)", str(error))
-        quoted = ": " + text.split("\n")[int(line[1]) - 1].strip() if line else "."
-        raise InputError(f"{path}: this is not valid TOML. {error}{quoted}") from None
+    stated = read_toml(path)
     stated.setdefault("name", path.stem)
     _anchor_paths(stated, path.resolve().parent)
     if "extends" not in stated:

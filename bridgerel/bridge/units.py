@@ -10,7 +10,8 @@ from bridgerel.loads.motion import GRAVITY
 
 # Pint would read "1,4 m" as 14 m, so the number is taken off first.
 _QUANTITY = re.compile(
-    r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*([A-Za-z_]+(?:/\w+)?)?\s*"
+    r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*"
+    r"([A-Za-z_]+(?:/\w+|[·*. ][A-Za-z]+|\^?2|²)?)?\s*"
 )
 
 
@@ -19,6 +20,11 @@ def _registry() -> Any:
     import pint  # slow to load, and bare numbers do not need it
 
     return pint.UnitRegistry()
+
+
+def _spelt(unit: str) -> str:
+    """As Pint reads it: "mm2" is "mm**2", and "kN.m" is "kN*m"."""
+    return re.sub(r"[·. ]", "*", re.sub(r"(?<=[A-Za-z])(\^?2|²)$", "**2", unit))
 
 
 def _convert(text: str, unit: str) -> float:
@@ -32,10 +38,10 @@ def _convert(text: str, unit: str) -> float:
         raise ValueError(f'"{text}" could be metric or US tons. Write "t" or "short_ton".')
     registry = _registry()
     try:
-        quantity = registry.Quantity(float(match[1]), match[2])
+        quantity = registry.Quantity(float(match[1]), _spelt(match[2]))
         if unit == "kN" and quantity.check("[mass]"):
             quantity = quantity * registry.Quantity(GRAVITY, "m/s**2")
-        return float(quantity.to(unit).magnitude)
+        return float(quantity.to(_spelt(unit)).magnitude)
     except (AttributeError, TypeError, ValueError):  # the bases of Pint's errors
         raise ValueError(f'"{text}" cannot be converted to {unit}.') from None
 

@@ -32,14 +32,14 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Run an OpenSees campaign. If it is interrupted, the same command goes on with it."""
-    from bridgerel.bridge import load_bridge
+    from bridgerel.bridge import load_bent
     from bridgerel.fem import campaign
     from bridgerel.io.records import read_suite
     from bridgerel.report.progress import campaign_progress
 
     if workers and scheduler:
         raise InputError("--workers is for a local cluster. Give it or --scheduler, not both.")
-    loaded = load_bridge(bridge)
+    loaded = load_bent(bridge)
     plan = campaign.Plan(loaded, read_suite(records or loaded.campaign.records), runs, seed)
     try:
         with campaign_progress() as progress:

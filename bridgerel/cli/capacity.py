@@ -16,12 +16,12 @@ def capacity(
     as_json: Json = False,
 ) -> None:
     """Give a column's strengths, and a pushover to 5 % drift."""
-    from bridgerel.bridge import load_bridge
+    from bridgerel.bridge import load_bent
     from bridgerel.components.strengths import PUSHOVER_DRIFTS, strengths
     from bridgerel.report.tables import TextTable
     from bridgerel.report.terminal import aligned
 
-    result = strengths(load_bridge(bridge), fc, fy, fy if fyh is None else fyh, axial)
+    result = strengths(load_bent(bridge), fc, fy, fy if fyh is None else fyh, axial)
     figures = [
         ["Nominal moment (kN·m)", f"{result['nominal_moment']:,.1f}"],
         ["Peak moment of the fibre model (kN·m)", f"{result['peak_moment']:,.1f}"],

@@ -82,6 +82,17 @@ _FAMILIES = {
     ),
 }
 
+# The value at a normal score z, in forms that are fast and lose no digits in either tail.
+_AT_SCORE: dict[str, Callable[..., Array]] = {
+    "Normal": lambda z, mu, sigma: mu + sigma * z,
+    "LogNormal": lambda z, mu, sigma: np.exp(mu + sigma * z),
+    "Gumbel": lambda z, mu, beta: mu - beta * np.log(-special.log_ndtr(z)),
+    "Weibull": lambda z, alpha, beta: beta * (-special.log_ndtr(-z)) ** (1 / alpha),
+    "Exponential": lambda z, lam: -special.log_ndtr(-z) / lam,
+    "Uniform": lambda z, lower, upper: lower * special.ndtr(-z) + upper * special.ndtr(z),
+}
+_FURTHEST_SCORE = 37.0  # a tail beyond this is too small for a float
+
 
 class Prior:
     """A distribution, by `mean` with `sd` or `cov`, or by its own parameters as PyMC names them.
@@ -134,6 +145,26 @@ class Prior:
     def sd(self) -> float:
         return float(self._frozen.std())
 
+    @property
+    def _shape(self) -> tuple[float, float]:
+        """The skewness and the kurtosis."""
+        skewness, excess = self._frozen.stats("sk")
+        return float(skewness), float(excess) + 3
+
+    def _at_score(self, score: float | Array) -> Array:
+        """The value at a standard normal score. Unlike `ppf`, it is accurate in both tails."""
+        z = np.clip(score, -_FURTHEST_SCORE, _FURTHEST_SCORE)
+        if self.dist in _AT_SCORE:
+            return np.asarray(_AT_SCORE[self.dist](z, **self.parameters))
+        value, tail, upper = np.empty(z.shape), np.asarray(special.ndtr(-np.abs(z))), z > 0
+        value[upper], value[~upper] = self._frozen.isf(tail[upper]), self._frozen.ppf(tail[~upper])
+        return np.asarray(value)
+
+    def _score(self, value: float | Array) -> Array:
+        """The inverse of `_at_score`."""
+        below, above = self._frozen.cdf(value), self._frozen.sf(value)
+        return np.where(below < above, special.ndtri(below), -special.ndtri(above))
+
     def cdf(self, value: float | Array) -> Array:
         return np.asarray(self._frozen.cdf(value))
 
@@ -160,8 +191,15 @@ def _own_parameters(dist: str, stated: Mapping[str, float]) -> dict[str, float]:
     family = _FAMILIES[dist]
     if set(stated) == set(family.parameters):
         return {name: stated[name] for name in family.parameters}
+    if dist == "Exponential" and set(stated) == {"mean"}:
+        if stated["mean"] <= 0:
+            raise InputError(
+                f"the mean of an Exponential must be positive, not {stated['mean']:g}."
+            )
+        return {"lam": 1 / stated["mean"]}
     if family.from_moments is None or set(stated) not in ({"mean", "sd"}, {"mean", "cov"}):
         moments = "mean with sd or cov, or " if family.from_moments else ""
+        moments = "mean, or " if dist == "Exponential" else moments
         raise InputError(
             f"{dist} takes {moments}{' and '.join(family.parameters)}; "
             f"it was given {', '.join(stated) or 'nothing'}."

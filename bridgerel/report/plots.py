@@ -69,7 +69,7 @@ def _density(draws: Array) -> tuple[Array, Array]:
 
 
 def _parameters(figure: Figure, groups: Groups) -> None:
-    names = moved(groups) or _WITHOUT_EVIDENCE
+    names = moved(groups) or [name for name in _WITHOUT_EVIDENCE if name in groups["/prior"]]
     for axes, name in zip(_panels(figure, len(names), 1.8, 0.6), names, strict=True):
         for stage, group in zip(STAGES, ("/prior", "/posterior"), strict=True):
             x, density = _density(groups[group][name].to_numpy().ravel())
@@ -86,7 +86,9 @@ def _parameters(figure: Figure, groups: Groups) -> None:
 def _fragility(figure: Figure, groups: Groups) -> None:
     curves = groups["/fragility"]
     names, intensity = curves["limit_state"].to_numpy(), curves["intensity"].to_numpy()
-    ticks = [t for t in (0.01, 0.03, 0.1, 0.3, 1, 3, 10) if intensity[0] <= t <= intensity[-1]]
+    rounded = (step * 10.0**power for power in range(-2, 7) for step in (1, 3))
+    ticks = [tick for tick in rounded if intensity[0] <= tick <= intensity[-1]]
+    attrs = groups["/"].attrs
     for index, (axes, name) in enumerate(
         zip(_panels(figure, len(names), 2.9, 0.85), names, strict=True)
     ):
@@ -98,7 +100,7 @@ def _fragility(figure: Figure, groups: Groups) -> None:
             axes.plot(intensity, own["mean"], color=colour, linestyle=_DASH[stage])
         axes.set(xscale="log", yscale="log", ylim=(1e-5, 1.5), xlim=(intensity[0], intensity[-1]))
         axes.set_title(name, fontsize=11, y=1)
-        axes.set_xlabel(f"{groups['/'].attrs['measure']} (g)", labelpad=1)
+        axes.set_xlabel(f"{attrs['measure']} ({attrs.get('measure_unit', 'g')})", labelpad=1)
         axes.minorticks_off()
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         levels = np.arange(-5, 1)

@@ -25,6 +25,12 @@ _REMEDIES = {
     "traffic": ("the traffic", "weigh-in-motion"),
     "capacity formulas": ("the capacity formulas", "only tests of like columns"),
 }
+_BEAM_REMEDIES = {
+    "capacity formulas": ("the bending formula", "only tests of like beams"),
+    "dead load": ("the dead load", "a survey of the deck"),
+    "sizes": ("the section's sizes", "measuring them"),
+    **{topic: _REMEDIES[topic] for topic in ("concrete", "steel")},
+}
 
 
 def _interval(draws: Array) -> dict[str, float]:
@@ -65,6 +71,10 @@ def moved(groups: Groups) -> list[str]:
     return [str(name) for name in prior if not np.array_equal(prior[name], posterior[name])]
 
 
+def _remedies(groups: Groups) -> dict[str, tuple[str, str]]:
+    return _BEAM_REMEDIES if "beam" in json.loads(groups["/"].attrs["bridge"]) else _REMEDIES
+
+
 def _doubt_shares(groups: Groups, limit_state: str) -> dict[str, float]:
     """The share of the variance of ln POF that each topic's parameters explain, by regression."""
     updated = groups["/failure"].sel(stage="updated")
@@ -74,7 +84,7 @@ def _doubt_shares(groups: Groups, limit_state: str) -> dict[str, float]:
     if not y.any():
         return {_SURROGATE: 1.0}
     parts = np.linalg.lstsq(x, y, rcond=1e-3)[0] * (y @ x) / (y @ y)
-    shares = dict.fromkeys(_REMEDIES, 0.0) | {_SURROGATE: 1 - float(parts.sum())}
+    shares = dict.fromkeys(_remedies(groups), 0.0) | {_SURROGATE: 1 - float(parts.sum())}
     for name, part in zip(updated["parameter"].to_numpy(), parts, strict=True):
         if (topic := groups["/prior"][name].attrs["topic"]) in shares:
             shares[topic] += float(part)
@@ -111,7 +121,9 @@ def _what_changed(groups: Groups, states: Mapping[str, Any], has_evidence: bool)
     last = list(states)[-1]
     shares = _doubt_shares(groups, last)
     topic = max(shares, key=shares.__getitem__)
-    source, remedy = _REMEDIES[topic]
+    if topic not in _remedies(groups):  # a beam whose parameters are known: the rest is noise
+        return first
+    source, remedy = _remedies(groups)[topic]
     return (
         f"{first} About {shares[topic]:.0%} of the doubt left in the {last} POF comes from "
         f"{source}: {remedy} would narrow it."

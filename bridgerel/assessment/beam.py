@@ -1,0 +1,73 @@
+"""A beam's failure probabilities. It needs no surrogate, and its hazard is the live load."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import xarray as xr
+
+from bridgerel._types import Array
+from bridgerel.assessment import doubts
+from bridgerel.assessment.integral import Integral
+from bridgerel.bridge import Beam
+from bridgerel.components.beam import Bending
+from bridgerel.errors import InputError
+from bridgerel.loads.hazard import Shaking
+from bridgerel.nodes import BEAM_NETWORK
+from bridgerel.probability.distributions import Prior
+from bridgerel.reliability.observations import is_number
+from bridgerel.report.summary import STAGES
+
+CAVEAT = "The live load's distribution is taken as known: the intervals leave out its uncertainty."
+
+_RULE_DRAWS, _FRAGILITY_DRAWS = 16, 256
+
+
+@dataclass(frozen=True)
+class Service:
+    """A beam over some years. Its strength stays the same, so only the largest load matters."""
+
+    bridge: Beam
+    years: float
+
+    def __post_init__(self) -> None:
+        if not (is_number(self.years) and self.years >= 1):
+            raise InputError(
+                f"years must be at least 1, not {self.years!r}: a beam's live load is the year's "
+                "largest."
+            )
+
+    @property
+    def reference(self) -> str:
+        return "per year" if self.years == 1 else f"in {self.years:g} years"
+
+    def _live_load(self, step: float) -> Shaking:
+        """The trapezoidal rule over the normal score of the period's largest moment."""
+        moments, scores = self.bridge.moments, np.arange(-6, 10, step)
+        yearly = Prior("Gumbel", mean=moments.live, cov=moments.live_cov)
+        largest = yearly._at_score(scores) + yearly.parameters["beta"] * np.log(self.years)
+        density = np.exp(-(scores**2) / 2)
+        return Shaking(largest, density / density.sum())
+
+    def failure(
+        self, theta: Mapping[str, Mapping[str, Array]], seed: int
+    ) -> tuple[xr.Dataset, xr.DataArray]:
+        """The POFs with their errors, and the fragility curves, for each stage and draw."""
+        prior, stage = theta["prior"], xr.Variable("stage", list(STAGES))
+        network = BEAM_NETWORK.ancestry(["fc", "fy", "width_error", "depth_error"])
+        aimed = Integral.aimed(
+            Bending(self.bridge, prior), network, self._live_load(1 / 4), prior, seed
+        )
+        grid = self.bridge.moments.live * np.geomspace(0.5, 6, 40)
+        loads = Shaking(grid, np.full(len(grid), 1 / len(grid)))
+        pofs, curves = [], []
+        for name in STAGES:
+            integral = replace(aimed, component=Bending(self.bridge, theta[name]))
+            pofs.append(integral(theta[name]))
+            curves.append(replace(integral, shaking=loads)(theta[name], _FRAGILITY_DRAWS))
+        fine = replace(aimed, shaking=self._live_load(1 / 8))(prior, _RULE_DRAWS)["pof"].sum("draw")
+        coarse = pofs[0]["pof"][:_RULE_DRAWS].sum("draw")
+        rule_error = (abs(coarse - fine) / fine.clip(min=1e-300)).to_numpy()
+        failure = xr.concat(pofs, stage).drop_dims("input")
+        failure = failure.merge(doubts.relative_errors(failure, rule_error))
+        return failure, xr.concat(curves, stage)["fragility"]

@@ -1,0 +1,1 @@
+"""The probability that a limit state is reached: FORM, SORM, sampling and point estimates."""

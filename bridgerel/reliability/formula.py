@@ -1,0 +1,77 @@
+"""A user's function of the variables: an expression or a callable, on arrays or on numbers."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from bridgerel._types import Array
+from bridgerel.errors import InputError, suggest
+from bridgerel.reliability.expression import Expression
+
+Stated: TypeAlias = str | Callable[..., Any]
+
+
+class Formula:
+    """Takes, by name, those of the `known` variables that it asks for. `label` names it."""
+
+    def __init__(self, label: str, stated: Stated, known: Sequence[str], vectorised: bool) -> None:
+        self.label, self._vectorised = label, vectorised or isinstance(stated, str)
+        self.last_error = ""
+        self._function: Callable[..., Any]
+        try:
+            if isinstance(stated, str):
+                expression = Expression(stated, known)
+                self._function, self.names = expression, expression.names
+            elif callable(stated):
+                self._function, self.names = stated, _arguments(stated, known)
+            else:
+                raise InputError(f"expected an expression in quotes, not {stated!r}.")
+        except InputError as error:
+            raise InputError(f"{label}: {error}") from None
+
+    def __call__(self, values: Mapping[str, Array]) -> Array:
+        """A value for each point: NaN where it has none."""
+        count = len(next(iter(values.values())))
+        with np.errstate(all="ignore"):
+            if not self._vectorised:
+                return np.array([self._at(values, row) for row in range(count)])
+            if isinstance(self._function, Expression):
+                return np.broadcast_to(self._function(**values), count).astype(float)
+            advice = "If it takes one point at a time, pass vectorised=False."
+            try:  # with copies, since a function may change its arguments
+                result = self._function(**{name: values[name].copy() for name in self.names})
+            except (TypeError, ValueError) as error:
+                raise InputError(f"{self.label} failed on arrays: {error}. {advice}") from error
+        if np.shape(result) != (count,):
+            raise InputError(
+                f"{self.label} gave the shape {np.shape(result)} for {count} points. {advice}"
+            )
+        return self._numbers(result)
+
+    def _at(self, values: Mapping[str, Array], row: int) -> float:
+        try:
+            result = self._function(**{name: float(values[name][row]) for name in self.names})
+        except (ArithmeticError, ValueError) as error:
+            self.last_error = f" It raised {error!r}."
+            return np.nan
+        return float(self._numbers(result))
+
+    def _numbers(self, result: Any) -> Array:
+        array = np.asarray(result)
+        if array.dtype == bool:
+            raise InputError(f"{self.label} gave True or False. It must give a number.")
+        if np.iscomplexobj(array):
+            return np.where(array.imag == 0, array.real, np.nan)
+        return array.astype(float)
+
+
+def _arguments(function: Callable[..., Any], known: Sequence[str]) -> tuple[str, ...]:
+    parameters = inspect.signature(function).parameters
+    if any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values()):
+        return tuple(known)
+    for name, parameter in parameters.items():
+        if name not in known and parameter.default is parameter.empty:
+            raise InputError(f'its argument "{name}" is not a variable. {suggest(name, known)}')
+    return tuple(name for name in parameters if name in known)

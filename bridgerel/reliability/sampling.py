@@ -1,0 +1,139 @@
+"""The classic sampling methods. Each runs in chunks until it has the CoV that was asked for."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import special, stats
+
+from bridgerel._types import Array
+from bridgerel.reliability.chains import Walker
+from bridgerel.reliability.form import describe, design_point
+from bridgerel.reliability.gaussians import Gaussian, Mixture
+from bridgerel.reliability.result import Estimate, MethodError, Reliability, bound
+from bridgerel.reliability.space import Space, chunks
+
+_FIRST = 2048
+_SCRAMBLES, _LEAST_SEEN = 16, 50
+_LEVEL, _LEAST_RUNS = 2000, 10
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The CoV to reach, the calls allowed for it, and the source of random numbers."""
+
+    cov: float
+    max_calls: int
+    rng: np.random.Generator
+
+
+@dataclass
+class Tally:
+    """The running mean of weights that come as logarithms."""
+
+    count: int = 0
+    hits: int = 0
+    log_sum: float = -math.inf
+    log_squares: float = -math.inf
+
+    def add(self, count: int, log_weights: Array) -> None:
+        """Of `count` points, all but these had no weight."""
+        self.count, self.hits = self.count + count, self.hits + len(log_weights)
+        if len(log_weights):
+            top = log_weights.max()
+            weights = np.exp(log_weights - top)
+            self.log_sum = np.logaddexp(self.log_sum, top + np.log(weights.sum()))
+            self.log_squares = np.logaddexp(self.log_squares, 2 * top + np.log(weights @ weights))
+
+    @property
+    def estimate(self) -> Estimate:
+        if not self.hits:
+            return Estimate(-math.inf, math.inf)
+        variance = math.exp(self.log_squares - 2 * self.log_sum) - 1 / self.count
+        return Estimate(float(self.log_sum - math.log(self.count)), math.sqrt(max(variance, 0)))
+
+    def lacking(self, cov: float) -> int:
+        """How many points to add next, at most as many again. None once `cov` is reached."""
+        if self.count < _FIRST:
+            return _FIRST
+        shortfall = (self.estimate.cov / cov) ** 2 - 1
+        if shortfall <= 0 and self.hits >= _LEAST_SEEN:
+            return 0
+        return int(self.count * min(max(1.05 * shortfall, 0.1), 1))
+
+
+def monte_carlo(space: Space, effort: Effort) -> Reliability:
+    failed = Tally()
+    while True:
+        wanted = failed.lacking(effort.cov)
+        if failed.count - failed.hits < _LEAST_SEEN:  # β needs survivors too
+            wanted = max(wanted, failed.count)
+        if (count := min(wanted, effort.max_calls - space.calls)) <= 0:
+            break
+        for rows in chunks(count, space.size):
+            g = space.g(effort.rng.standard_normal((rows, space.size)))
+            failed.add(rows, np.zeros((g <= 0).sum()))
+    hits, count = failed.hits, failed.count
+    if hits in (0, count):
+        return bound(count, all_failed=hits > 0)
+    exact = special.betaincinv([hits, hits + 1], [count - hits + 1, count - hits], [0.025, 0.975])
+    return replace(failed.estimate.result(effort.cov), lower=float(exact[0]), upper=float(exact[1]))
+
+
+def _of_replicates(values: Array) -> Estimate:
+    """The CoV is widened by Student's factor, because it comes from few replicates."""
+    widening = stats.t.ppf(0.975, len(values) - 1) / special.ndtri(0.975)
+    scaled = values / values.mean()
+    error = widening * scaled.std(ddof=1) / math.sqrt(len(values))
+    return Estimate(math.log(values.mean()), float(error))
+
+
+def quasi_monte_carlo(space: Space, effort: Effort) -> Reliability:
+    """Independent scrambles of Sobol points, whose scatter gives the error."""
+    engines = [stats.qmc.Sobol(space.size, rng=rng) for rng in effort.rng.spawn(_SCRAMBLES)]
+    hits, each, more = np.zeros(_SCRAMBLES), 0, 32
+    while space.calls + more * _SCRAMBLES <= effort.max_calls:
+        for number, engine in enumerate(engines):
+            for rows in chunks(more, space.size):
+                hits[number] += (space.g(special.ndtri(engine.random(rows) + 2.0**-31)) <= 0).sum()
+        each = more = each + more
+        seen = min(hits.sum(), (each - hits).sum())
+        if seen >= _LEAST_SEEN and hits.std() and _of_replicates(hits).cov <= effort.cov:
+            break
+    if not hits.any() or (hits == each).all():
+        return bound(each * _SCRAMBLES, all_failed=bool(hits.any()))
+    return _of_replicates(hits / each).result(effort.cov)
+
+
+def importance_sampling(space: Space, effort: Effort) -> Reliability:
+    """About FORM's design point. It samples survival where the medians fail."""
+    point = design_point(space, "importance sampling")
+    density, tally = Mixture.even([Gaussian.round(point.u)]), Tally()
+    while (count := min(tally.lacking(effort.cov), effort.max_calls - space.calls)) > 0:
+        for rows in chunks(count, space.size):
+            u = density.draw(rows, effort.rng)
+            tally.add(rows, density.log_weights(u[(space.g(u) <= 0) == (point.beta >= 0)]))
+    if not tally.hits:
+        raise MethodError("no point near the design point crossed g = 0. Use the method auto.")
+    message = "The error bar leaves out any failure far from the design point: check it with auto."
+    result = tally.estimate.result(effort.cov, of_survival=point.beta < 0, message=message)
+    first = describe(space, point)
+    return replace(result, design_point=first.design_point, importance=first.importance)
+
+
+def subset_simulation(space: Space, effort: Effort) -> Reliability:
+    """Independent runs, since the usual formula for one run's error leaves out a part of it."""
+    runs: list[float] = []
+    count = min(_LEVEL, effort.max_calls // 1000 * 10)
+    while len(runs) < 2 or space.calls * (1 + 1 / len(runs)) <= effort.max_calls:
+        walker = Walker(space.g, space.log_likelihood, effort.rng)
+        start = walker.at(effort.rng.standard_normal((count, space.size)))
+        runs.append(math.prod(len(rows) / len(level) for level, rows in walker.levels(start)))
+        if len(runs) >= _LEAST_RUNS and (
+            not any(runs) or _of_replicates(np.array(runs)).cov <= effort.cov
+        ):
+            break
+    if set(runs) in ({0}, {1}):
+        return bound(count * len(runs), all_failed=any(runs))
+    message = "It follows the slope of g, and may miss a sudden failure: check it with auto."
+    return _of_replicates(np.array(runs)).result(effort.cov, message=message)
