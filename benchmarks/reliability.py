@@ -89,7 +89,8 @@ def pystra_importance(g, priors):
     model, options = pystra.StochasticModel(), pystra.AnalysisOptions()
     for name, prior in priors.items():
         model.addVariable(families[prior.dist](name, prior.mean, prior.sd))
-    options.setSamples(2000)  # it transforms one point at a time, so more would take minutes
+    options.target_cov = COV
+    options.setSamples(30_000 if len(priors) <= 10 else 1000)  # it is slow with many variables
     analysis = pystra.ImportanceSampling(options, pystra.LimitState(g), model)
     analysis.run()
     return float(np.squeeze(analysis.getFailure()))

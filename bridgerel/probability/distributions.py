@@ -163,7 +163,7 @@ class Prior:
     def _score(self, value: float | Array) -> Array:
         """The inverse of `_at_score`."""
         below, above = self._frozen.cdf(value), self._frozen.sf(value)
-        return np.where(below < above, special.ndtri(below), -special.ndtri(above))
+        return np.asarray(np.where(below < above, special.ndtri(below), -special.ndtri(above)))
 
     def cdf(self, value: float | Array) -> Array:
         return np.asarray(self._frozen.cdf(value))
