@@ -66,13 +66,18 @@ class _Run:
             self.walker.g = lambda u: _reversed(space.g(u))
             start = replace(start, g=_reversed(start.g))
         regions = find_regions(self.walker, start, self.spent)
+        hurried = self.spent()
         if not regions:
             failed, worth = self.blind_search()
             if not len(failed):
                 return bound(worth, all_failed=survival)
             regions = cover(failed.u, self.rng)
         estimate = self.integrate(self.walker, regions, cov).over(evidence)
-        return estimate.result(self.effort.cov, of_survival=survival)
+        result = estimate.result(self.effort.cov, of_survival=survival)
+        if not hurried:
+            return result
+        message = f"{result.message} The search had too few calls, and may have missed a region."
+        return replace(result, status="imprecise", message=message.strip())
 
     def blind_search(self) -> tuple[Population, float]:
         """Plain points until some fail, and how many independent ones they are worth."""

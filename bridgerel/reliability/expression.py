@@ -49,7 +49,7 @@ class Expression:
     """Call it with the variables in `names`, by keyword."""
 
     def __init__(self, text: str, known: Iterable[str]) -> None:
-        self._text = " ".join(text.replace("−", "-").split())
+        self._text = " ".join(text.replace("−", "-").replace("–", "-").split())
         self._known = {unicodedata.normalize("NFKC", name): name for name in known}
         # A loop rather than recursion, because a long sum is a deep tree.
         pending, backwards = [self._parse()], []
@@ -61,6 +61,8 @@ class Expression:
         self.names = tuple(dict.fromkeys(step for step in self._steps if isinstance(step, str)))
 
     def _parse(self) -> ast.expr:
+        if not self._text:
+            raise InputError("the expression is empty.")
         if "#" in self._text:
             raise InputError('an expression cannot hold "#". Put comments outside the quotes.')
         try:

@@ -145,3 +145,10 @@ def test_observations_are_never_dropped_silently():
         problem.solve("form")
     with pytest.raises(InputError, match="agrees with the observations"):
         problem.solve()
+
+
+def test_a_search_that_was_cut_short_is_never_called_converged():
+    g, variables, _ = HARD["misleading slope"]
+    result = Problem(g, variables).solve(cov=0.5, max_calls=5000)
+    assert result.status == "imprecise"
+    assert "may have missed a region" in result.message

@@ -19,10 +19,11 @@ X = np.array([0.5, 1.0, 2.5])
         ("where(x <= 1, 7, x)", [7, 7, 2.5]),
         ("(x > 0) + (x >= 1) - (x == 1) + (x != 1) * (x < 2)", [2, 1, 2]),
         ("  x\n  + 1", X + 1),
+        ("1 – x − x", 1 - 2 * X),
         (" + ".join(["x"] * 100), 100 * X),
         (" + ".join(["x"] * 900), 900 * X),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_an_expression_means_what_it_does_in_numpy(text, expected):
     assert Expression(text, ["x"])(x=X) == pytest.approx(expected)
