@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from bridgerel.inference.traffic import Wim
     from bridgerel.nonparametric.network import BayesianNetwork
     from bridgerel.probability.distributions import Prior
+    from bridgerel.reliability.problem import Problem
+    from bridgerel.reliability.result import Reliability
 
 _HOMES = {
     "Assessment": "assessment.result",
@@ -27,8 +29,10 @@ _HOMES = {
     "InputError": "errors",
     "Model": "assessment.model",
     "Prior": "probability.distributions",
+    "Problem": "reliability.problem",
     "Rebar": "inference.materials",
     "Rebound": "inference.materials",
+    "Reliability": "reliability.result",
     "Wim": "inference.traffic",
     "load_assessment": "assessment.result",
     "load_bridge": "bridge",
@@ -42,8 +46,10 @@ __all__ = [
     "InputError",
     "Model",
     "Prior",
+    "Problem",
     "Rebar",
     "Rebound",
+    "Reliability",
     "Wim",
     "__version__",
     "load_assessment",

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from bridgerel._version import __version__
-from bridgerel.cli import assessing, campaigns, capacity, files, network
+from bridgerel.cli import assessing, campaigns, capacity, files, network, reliability
 from bridgerel.errors import InputError
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ for command in (
     campaigns.train,
     capacity.capacity,
     network.network,
+    reliability.reliability,
     files.inspect,
     assessing.report,
 ):

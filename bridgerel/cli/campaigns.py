@@ -32,14 +32,14 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Run an OpenSees campaign. If it is interrupted, the same command goes on with it."""
-    from bridgerel.bridge import load_bridge
+    from bridgerel.bridge import load_bent
     from bridgerel.fem import campaign
     from bridgerel.io.records import read_suite
     from bridgerel.report.progress import campaign_progress
 
     if workers and scheduler:
         raise InputError("--workers is for a local cluster. Give it or --scheduler, not both.")
-    loaded = load_bridge(bridge)
+    loaded = load_bent(bridge)
     plan = campaign.Plan(loaded, read_suite(records or loaded.campaign.records), runs, seed)
     try:
         with campaign_progress() as progress:
@@ -76,7 +76,7 @@ def train(
     as_json: Json = False,
 ) -> None:
     """Train a surrogate on a campaign, and validate it with whole records left out."""
-    from bridgerel.bridge import load_bridge
+    from bridgerel.bridge import load_bent
     from bridgerel.fem.campaign import load_campaign
     from bridgerel.io.runs import is_netcdf
     from bridgerel.report.tables import TextTable
@@ -86,7 +86,7 @@ def train(
     from bridgerel.surrogate.storage import save_surrogate
 
     if not is_netcdf(campaign):
-        runs = read_plain_runs(campaign, load_bridge(bridge or "mexico-2014"), record or "record")
+        runs = read_plain_runs(campaign, load_bent(bridge or "mexico-2014"), record or "record")
     elif bridge or record:
         raise InputError(f"{campaign}: --bridge and --record are for a table, not a campaign.")
     else:

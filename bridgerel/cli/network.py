@@ -71,7 +71,7 @@ def network(
     as_json: Json = False,
 ) -> None:
     """Fit a non-parametric Bayesian network to a table of runs, validate it and condition it."""
-    from bridgerel.bridge import load_bridge
+    from bridgerel.bridge import load_bent
     from bridgerel.nonparametric.network import BayesianNetwork
     from bridgerel.report.network_text import as_text
 
@@ -81,7 +81,7 @@ def network(
         inputs = [table, *(Path(name) for name in (structure, extrapolate) if name)]
         if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
             raise InputError(f"{out}: the samples would replace an input. Name another file.")
-    bridge = load_bridge(extrapolate) if extrapolate else None
+    bridge = load_bent(extrapolate) if extrapolate else None
     fitted = BayesianNetwork(table, structure)
     for note in fitted.notes:
         print(f"{table}: {note}.", file=sys.stderr)

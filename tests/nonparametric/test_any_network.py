@@ -120,7 +120,9 @@ def test_a_table_gives_the_same_however_it_was_saved(cli, write, runs):
     found = cli(
         "network", write("other.csv", f"My runs\n\n{other}".encode("utf-16")), *options
     ).json
-    assert found.pop("notes") == ['columns not used: "name"']
+    unnamed, unused = found.pop("notes")
+    assert unnamed.startswith("column 1 has no heading")  # the DataFrame's index
+    assert unused == 'columns not used: "name"'
     assert found | {"notes": []} == clean
 
 
