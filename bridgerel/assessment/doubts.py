@@ -28,9 +28,10 @@ def domain_check(failure: xr.Dataset, domain: Domain, scenario: Scenario) -> Che
                 f"{updated:.0%} ({prior:.0%} before the evidence)"
             )
         elif (share := from_outside.sel(input=name)).max() > _MOST_FROM_EXTENSION:
+            stage = share.max("limit_state").idxmax().item()
             state = share.max("stage").idxmax().item()
             faults.append(
-                f"{float(share.max()):.0%} of a {state} POF comes from {name} outside "
+                f"{float(share.max()):.0%} of the {stage} {state} POF comes from {name} outside "
                 f"{span.low:g} to {span.high:g}"
             )
     low, high = domain.intensity.low, domain.intensity.high
