@@ -50,7 +50,6 @@ def tables() -> dict[str, pd.DataFrame]:
                 .round()
                 .astype(int),
                 "axles": np.array([2, 5, 7])[mode] + rng.integers(0, 3, 2000),
-                "lane": rng.integers(1, 3, 2000),
             }
         ),
     }
