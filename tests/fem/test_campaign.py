@@ -32,7 +32,10 @@ def test_the_design_is_even_and_can_be_extended(bridge):
 def test_an_interrupted_campaign_goes_on_and_gives_the_same_file(cli, simulate, tmp_path, how):
     out, whole = tmp_path / "cut.nc", tmp_path / "whole.nc"
     command = [sys.executable, "-m", "bridgerel", *simulate(out, 40, "--workers", "1")]
+    # A test run that a shell put in the background ignores Ctrl-C, and its children would too.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+    signal.signal(signal.SIGINT, inherited)
     while len(Journal(out).read()) < 3 and process.poll() is None:
         time.sleep(0.02)
     sockets = psutil.Process(process.pid).net_connections()
