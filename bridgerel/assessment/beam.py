@@ -65,9 +65,8 @@ class Service:
             integral = replace(aimed, component=Bending(self.bridge, theta[name]))
             pofs.append(integral(theta[name]))
             curves.append(replace(integral, shaking=loads)(theta[name], _FRAGILITY_DRAWS))
-        fine = replace(aimed, shaking=self._live_load(1 / 8))(prior, _RULE_DRAWS)["pof"].sum("draw")
-        coarse = pofs[0]["pof"][:_RULE_DRAWS].sum("draw")
-        rule_error = (abs(coarse - fine) / fine.clip(min=1e-300)).to_numpy()
+        fine = replace(aimed, shaking=self._live_load(1 / 8))(prior, _RULE_DRAWS)
+        rule_error = doubts.rule_error(pofs[0], fine)
         failure = xr.concat(pofs, stage).drop_dims("input")
         failure = failure.merge(doubts.relative_errors(failure, rule_error))
         return failure, xr.concat(curves, stage)["fragility"]

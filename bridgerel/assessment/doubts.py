@@ -80,6 +80,13 @@ def hazard_check(failure: xr.Dataset, shaking: Shaking, scenario: Scenario) -> C
     return Check("hazard_range", not faults, " ".join(faults) or sound)
 
 
+def rule_error(coarse: xr.Dataset, fine: xr.Dataset) -> Array:
+    """Of the rule over the load, from the first few draws integrated again with a finer one."""
+    better = fine["pof"].sum("draw").to_numpy()
+    used = coarse["pof"][: fine.sizes["draw"]].sum("draw").to_numpy()
+    return np.asarray(np.abs(used - better) / np.maximum(better, 1e-300))
+
+
 def relative_errors(failure: xr.Dataset, of_rule: Array) -> xr.Dataset:
     """Standard errors of each mean POF: from the integral, and from the finite set of draws."""
     pof, count = failure["pof"], failure.sizes["draw"]

@@ -207,12 +207,10 @@ class Model:
             integral = Integral.aimed(column, NETWORK, shaking, theta, seed)
             failure = integral(theta)
             finer = replace(integral, shaking=scenario.shaking(trained, step=1 / 6))
-            fine = finer(theta, _RULE_DRAWS)["pof"].sum("draw").to_numpy()
-            coarse = failure["pof"][:_RULE_DRAWS].sum("draw").to_numpy()
+            rule_error = doubts.rule_error(failure, finer(theta, _RULE_DRAWS))
             grid = trained.at(np.linspace(0, 1, _FRAGILITY_POINTS))
             curves = replace(integral, shaking=Shaking(grid, np.full(len(grid), 1 / len(grid))))
             fragility = curves(theta, _FRAGILITY_DRAWS)["fragility"]
-            rule_error = np.abs(coarse - fine) / np.maximum(fine, 1e-300)
             self._last = key, _Baseline(integral, curves, failure, fragility, rule_error)
         return self._last[1]
 

@@ -1,7 +1,6 @@
 """A network's graph, with whatever is stated about its nodes: the paper's, or a user's."""
 
 import math
-import tomllib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from numbers import Real
@@ -15,7 +14,7 @@ from bridgerel.io.fields import plain
 from bridgerel.probability.dependence import KINDS, Stated
 from bridgerel.probability.distributions import Prior
 from bridgerel.probability.empirical import Discrete, Invertible, Parametric
-from bridgerel.text import read_text
+from bridgerel.toml import read_toml
 
 
 @dataclass(frozen=True)
@@ -71,14 +70,11 @@ def saturated(names: Sequence[str]) -> dict[str, NodeSpec]:
 
 
 def read_structure(path: FilePath) -> dict[str, NodeSpec]:
-    text = read_text(path)
+    stated = read_toml(path)
     try:
-        stated = tomllib.loads(text)
         if stated.keys() != {"nodes"} or not isinstance(stated["nodes"], dict):
             raise InputError('a structure is one table, [nodes], with lines such as Ec = ["fc"].')
         return parse_structure(stated["nodes"])
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path}: this is not valid TOML. {error}.") from None
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
