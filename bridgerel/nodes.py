@@ -9,6 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import special
 
+from bridgerel.calibrations import INSTRUMENT_TOPICS, calibration_parameters
 from bridgerel.loads.traffic import AXLE_COUNTS, HEAVIEST_TRUCK, WEIGHT_EDGES
 from bridgerel.probability.distributions import Prior
 from bridgerel.probability.marginals import Binned, Categorical, LogNormal, Uniform
@@ -19,8 +20,6 @@ LANES = (1, 2)
 
 SHEAR_ERRORS = {"ntc": (0.98, 0.15), "aci": (1.28, 0.17), "ucsd": (1.14, 0.22)}
 """The mean and the CoV of measured over predicted strength, from scripts/fit_defaults.py."""
-
-REBOUND_REFERENCE = 25.0  # MPa: the strength at which the hammer reads `rebound_level`
 
 
 def _lognormal(name: str, **parents: str) -> Node:
@@ -115,11 +114,6 @@ def default_parameters(shear_model: str = "ntc") -> Parameters:
         _scatter("truck_scatter", "Sd of ln(truck weight)", _about(0.55, 0.3)),
         _correlation("axles_weight_correlation", "axles–weight", 0.6, 0.25),
     ]
-    hammer = [
-        Parameter("rebound_level", "Rebound at 25 MPa", _about(36, 0.25), plausible=(5, 100)),
-        Parameter("rebound_slope", "Rebound exponent", _about(0.4, 0.4), plausible=(0.02, 3)),
-        _scatter("rebound_scatter", "Sd of ln(rebound), given fc", _about(0.08, 0.5)),
-    ]
     errors = [
         *_model_error("shear", shear_bias, 0.10, shear_cov),
         *_model_error("spalling", 1.07, 0.08, 0.35),
@@ -131,11 +125,11 @@ def default_parameters(shear_model: str = "ntc") -> Parameters:
         "concrete": concrete,
         "steel": steel,
         "traffic": traffic,
-        "hammer": hammer,
         "capacity formulas": errors,
     }
     return Parameters(
-        [replace(parameter, topic=topic) for topic, group in topics.items() for parameter in group],
+        [replace(parameter, topic=topic) for topic, group in topics.items() for parameter in group]
+        + calibration_parameters(),
         shares=[
             Shares("truck_shape", "Shape of the truck weights", 40 * lognormal_bins),
             Shares("axle_shares", "Shares of the axle counts", axles),
@@ -157,7 +151,6 @@ def beam_parameters() -> Parameters:
         "dead load": ratio("dead", "Dead moment", 1.0, 0.10),
         "sizes": [*ratio("width", "Width", 1.012, 0.014), *ratio("depth", "Depth", 0.995, 0.012)],
     }
-    shared = [
-        p for p in default_parameters().values() if p.topic in ("concrete", "steel", "hammer")
-    ]
+    kept = ("concrete", "steel", *INSTRUMENT_TOPICS)
+    shared = [p for p in default_parameters().values() if p.topic in kept]
     return Parameters(shared + [replace(p, topic=t) for t, group in topics.items() for p in group])

@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
+from bridgerel.calibrations import REBOUND_REFERENCE
 from bridgerel.capacity.drift import yield_drift
 from bridgerel.capacity.section import Section
 from bridgerel.capacity.shear import Aci, Ntc, ShearFormula, State, Ucsd
-from bridgerel.nodes import REBOUND_REFERENCE
 
 
 def measured_over_predicted(tests: pd.DataFrame, formula: ShearFormula) -> np.ndarray:

@@ -1,6 +1,6 @@
 """A beam's failure probabilities. It needs no surrogate, and its hazard is the live load."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,9 +9,12 @@ import xarray as xr
 from bridgerel._types import Array
 from bridgerel.assessment import doubts
 from bridgerel.assessment.integral import Integral
+from bridgerel.assessment.study import Findings, Request, Stages
 from bridgerel.bridge import Beam
-from bridgerel.components.beam import Bending
+from bridgerel.components.beam import LIMIT_STATES, Bending
 from bridgerel.errors import InputError
+from bridgerel.inference.evidence import Evidence
+from bridgerel.io.netcdf import as_json
 from bridgerel.loads.hazard import Shaking
 from bridgerel.nodes import BEAM_NETWORK
 from bridgerel.probability.distributions import Prior
@@ -70,3 +73,30 @@ class Service:
         failure = xr.concat(pofs, stage).drop_dims("input")
         failure = failure.merge(doubts.relative_errors(failure, rule_error))
         return failure, xr.concat(curves, stage)["fragility"]
+
+
+class BeamStudy:
+    def __init__(self, bridge: Beam) -> None:
+        self.bridge, self.network = bridge, BEAM_NETWORK
+
+    def prepare(
+        self, request: Request, evidence: Sequence[Evidence]
+    ) -> Callable[[Stages], Findings]:
+        if request.hazard is not None or request.pga is not None:
+            raise InputError(f"{self.bridge.name}: a beam takes no surrogate, hazard or PGA.")
+        service = Service(self.bridge, request.years)
+        attrs = {
+            "reference": service.reference,
+            "caveat": CAVEAT,
+            "measure": "Live moment",
+            "measure_unit": "kN·m",
+            "scenario": as_json({"pga": [], "years": float(service.years)}),
+            "limit_states": as_json(LIMIT_STATES),
+            "surrogate": as_json({}),
+        }
+
+        def work(theta: Stages) -> Findings:
+            failure, curves = service.failure(theta, request.seed)
+            return Findings(attrs, failure, curves, [doubts.integration_check(failure)])
+
+        return work

@@ -10,19 +10,14 @@ import xarray as xr
 
 from bridgerel._types import Array
 from bridgerel._version import __version__
-from bridgerel.assessment.beam import CAVEAT, Service
-from bridgerel.assessment.scenario import Scenario
-from bridgerel.bridge import Beam, Bridge
+from bridgerel.bridge import Structure
 from bridgerel.checks import Check
-from bridgerel.components.beam import LIMIT_STATES
-from bridgerel.components.column import describe_limit_states
 from bridgerel.inference.evidence import Evidence
 from bridgerel.inference.posterior import CHAINS, DRAWS, Posterior
 from bridgerel.io.field_tests import FIELDS
 from bridgerel.io.netcdf import as_json
 from bridgerel.probability.parameters import Parameter, Parameters
 from bridgerel.report.summary import INTERVAL, STAGES
-from bridgerel.surrogate.model import Surrogate
 
 _LIBRARIES = ("numpy", "scipy", "xarray", "pymc", "nutpie", "arviz")
 _CHAINS = {"chain": np.arange(CHAINS), "draw": np.arange(DRAWS)}
@@ -33,43 +28,7 @@ def stated(parameter: Parameter) -> str:
 
 
 def header(
-    bridge: Bridge,
-    surrogate: Surrogate,
-    scenario: Scenario,
-    checks: Sequence[Check],
-    notes: Sequence[str],
-    seed: int,
-) -> xr.Dataset:
-    attrs = {
-        "reference": scenario.reference,
-        "caveat": scenario.caveat,
-        "measure": surrogate.measure,
-        "scenario": as_json(
-            {"pga": scenario.pga, "years": None if scenario.pga else scenario.years}
-        ),
-        "limit_states": as_json(describe_limit_states(bridge)),
-        "surrogate": as_json({**surrogate.campaign, "validation": surrogate.validation}),
-    }
-    return _header(bridge, attrs, checks, notes, seed)
-
-
-def beam_header(
-    service: Service, checks: Sequence[Check], notes: Sequence[str], seed: int
-) -> xr.Dataset:
-    attrs = {
-        "reference": service.reference,
-        "caveat": CAVEAT,
-        "measure": "Live moment",
-        "measure_unit": "kN·m",
-        "scenario": as_json({"pga": [], "years": float(service.years)}),
-        "limit_states": as_json(LIMIT_STATES),
-        "surrogate": as_json({}),
-    }
-    return _header(service.bridge, attrs, checks, notes, seed)
-
-
-def _header(
-    bridge: Bridge | Beam,
+    bridge: Structure,
     own: Mapping[str, str],
     checks: Sequence[Check],
     notes: Sequence[str],
@@ -120,22 +79,19 @@ def failure(
         s.name: (("stage", "draw", f"{s.name}_bin"), [theta[stage][s.name] for stage in STAGES])
         for s in parameters.shares
     }
-    kept = integrals.drop_dims("intensity")
+    kept = integrals.drop_dims("intensity", errors="ignore")
     return kept.assign(variables).assign_coords(parameter=list(parameters))
 
 
-def fragility(curves: xr.DataArray) -> xr.Dataset:
+def fragility(curves: xr.DataArray | None) -> dict[str, xr.Dataset]:
+    if curves is None:
+        return {}
     lower, upper = (curves.quantile(q, "draw").drop_vars("quantile") for q in INTERVAL)
-    return xr.Dataset({"mean": curves.mean("draw"), "lower": lower, "upper": upper})
+    return {"/fragility": xr.Dataset({"mean": curves.mean("draw"), "lower": lower, "upper": upper})}
 
 
-def inputs(scenario: Scenario | None, evidence: Sequence[Evidence]) -> dict[str, xr.Dataset]:
+def inputs(evidence: Sequence[Evidence]) -> dict[str, xr.Dataset]:
     groups = {}
-    if scenario and (curve := scenario.curve):
-        rate = {"rate": ("intensity", curve.rate, {"units": "1/year"})}
-        groups["/hazard"] = xr.Dataset(
-            rate, {"intensity": curve.intensity}, {"source": scenario.source}
-        )
     for number, item in enumerate(evidence, start=1):
         table, units = item.table, {field.name: field.unit for field in FIELDS[item.kind]}
         columns = {

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 import numpy as np
+import xarray as xr
 
 from bridgerel._types import FilePath
 from bridgerel.bridge import Bridge
@@ -65,6 +66,14 @@ class Scenario:
         return (
             f"{known} It is illustrative, and not that of any site." if self.illustrative else known
         )
+
+    def groups(self) -> dict[str, xr.Dataset]:
+        """The hazard curve, as an assessment stores it."""
+        if self.curve is None:
+            return {}
+        rate = {"rate": ("intensity", self.curve.rate, {"units": "1/year"})}
+        coords = {"intensity": self.curve.intensity}
+        return {"/hazard": xr.Dataset(rate, coords, {"source": self.source})}
 
     def shaking(self, trained: Range, step: float = 1 / 3) -> Shaking:
         if len(self.pga) == 1:

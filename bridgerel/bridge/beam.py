@@ -4,7 +4,9 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from bridgerel.bridge.schema import EvidenceFiles, Table, _Belief
+from bridgerel.bridge.evidence import EvidenceFiles
+from bridgerel.bridge.priors import StatedBelief
+from bridgerel.bridge.table import Table
 from bridgerel.bridge.units import within
 from bridgerel.nodes import beam_parameters
 from bridgerel.probability.parameters import Parameters
@@ -43,7 +45,7 @@ class Beam(Table):
     name: str
     beam: Rectangle
     moments: Moments
-    priors: dict[str, _Belief] = Field(default_factory=dict)
+    priors: dict[str, StatedBelief] = Field(default_factory=dict)
     evidence: EvidenceFiles = EvidenceFiles()
 
     @model_validator(mode="after")

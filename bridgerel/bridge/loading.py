@@ -1,7 +1,7 @@
 """Reads a bridge file, and those that it extends."""
 
 from pathlib import Path
-from typing import Any, Literal, overload
+from typing import Any, Literal, TypeAlias, overload
 
 from pydantic import ValidationError
 
@@ -12,14 +12,16 @@ from bridgerel.bundled import bundled
 from bridgerel.errors import InputError
 from bridgerel.toml import read_toml
 
+Structure: TypeAlias = Bridge | Beam
+
 _CURVE_KEYS = ("return_periods", "file", "illustrative")
 
 
 @overload
 def load_bridge(source: Literal["mexico-2014"]) -> Bridge: ...
 @overload
-def load_bridge(source: FilePath) -> Bridge | Beam: ...
-def load_bridge(source: FilePath) -> Bridge | Beam:
+def load_bridge(source: FilePath) -> Structure: ...
+def load_bridge(source: FilePath) -> Structure:
     """The bent or the beam in a TOML file, or the bundled bridge of this name."""
     stated = _read(_locate(source, Path()), ())
     try:

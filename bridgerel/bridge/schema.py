@@ -5,45 +5,24 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import (
-    BaseModel,
     BeforeValidator,
-    ConfigDict,
     Field,
-    PlainSerializer,
-    PlainValidator,
     StrictBool,
-    field_validator,
     model_validator,
 )
 
+from bridgerel.bridge.evidence import EvidenceFiles
+from bridgerel.bridge.hazard import Hazard
+from bridgerel.bridge.priors import StatedBelief
+from bridgerel.bridge.table import Table
 from bridgerel.bridge.units import within
 from bridgerel.capacity.section import KPA, Section
 from bridgerel.capacity.shear import SHEAR_FORMULAS, ShearFormula
 from bridgerel.errors import suggest
-from bridgerel.loads.hazard import HazardCurve
 from bridgerel.loads.motion import GRAVITY, Measure
 from bridgerel.nodes import default_parameters
-from bridgerel.probability.distributions import Prior
-from bridgerel.probability.parameters import Belief, Parameters
-
-
-class Table(BaseModel):
-    """A table of the file. It knows all its keys, so a misspelt one is an error."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, stated: Any) -> Any:
-        for key in stated if isinstance(stated, dict) else ():
-            if key not in cls.model_fields:
-                extra = ["extends"] if cls is Bridge else []
-                raise ValueError(
-                    f'unknown key "{key}". {suggest(key, [*cls.model_fields, *extra])}'
-                )
-        return stated
+from bridgerel.probability.parameters import Parameters
 
 
 class Column(Table):
@@ -119,35 +98,6 @@ class Campaign(Table):
     weight: _Range | None = None
 
 
-class Hazard(Table):
-    intensity: str = "PGA"
-    return_periods: dict[float, Annotated[float, within(1e-5, 20)]] | None = None
-    file: Path | None = None
-    illustrative: StrictBool = False
-
-    @field_validator("intensity")
-    @classmethod
-    def _is_a_measure(cls, text: str) -> str:
-        Measure.parse(text, fundamental=1.0)
-        return text
-
-    @model_validator(mode="after")
-    def _one_curve(self) -> Self:
-        if self.return_periods is not None:
-            if self.file:
-                raise ValueError("give return_periods or file, not both.")
-            if min(self.return_periods, default=1) <= 0:
-                raise ValueError("return_periods must be positive numbers of years.")
-            self.stated_curve()
-        return self
-
-    def stated_curve(self) -> HazardCurve | None:
-        if self.return_periods is None:
-            return None
-        periods, intensities = list(self.return_periods), list(self.return_periods.values())
-        return HazardCurve.through(np.array(intensities), 1 / np.array(periods))
-
-
 class LimitStates(Table):
     shear_model: Annotated[
         Literal["ntc", "aci", "ucsd"], BeforeValidator(lambda name: str(name).lower())
@@ -173,25 +123,6 @@ class LimitStates(Table):
         return SHEAR_FORMULAS[name](**(self.shear_coefficients if name == self.shear_model else {}))
 
 
-_Files = Annotated[
-    tuple[Path, ...], BeforeValidator(lambda value: value if isinstance(value, list) else [value])
-]
-
-
-class EvidenceFiles(Table):
-    rebound: _Files = ()
-    cores: _Files = ()
-    rebar: _Files = ()
-    wim: _Files = ()
-
-
-_Belief = Annotated[
-    Belief,
-    PlainValidator(lambda spec: Prior.from_dict(spec) if isinstance(spec, dict) else spec),
-    PlainSerializer(lambda prior: prior.to_dict() if isinstance(prior, Prior) else prior),
-]
-
-
 class Bridge(Table):
     """One bent of a bridge, with what is believed of its materials, traffic and hazard."""
 
@@ -201,7 +132,7 @@ class Bridge(Table):
     bearings: Bearings = Bearings()
     analysis: Analysis = Analysis()
     campaign: Campaign = Campaign()
-    priors: dict[str, _Belief] = Field(default_factory=dict)
+    priors: dict[str, StatedBelief] = Field(default_factory=dict)
     hazard: Hazard = Hazard()
     limit_states: LimitStates = LimitStates()
     evidence: EvidenceFiles = EvidenceFiles()

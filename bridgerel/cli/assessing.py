@@ -44,7 +44,8 @@ def assess(
     as_json: Json = False,
 ) -> None:
     """Compare prior and updated failure probabilities. A test option may be repeated."""
-    from bridgerel.assessment.model import READERS, Model
+    from bridgerel.assessment.gathering import READERS
+    from bridgerel.assessment.model import Model
     from bridgerel.bridge import load_bridge
     from bridgerel.inference.traffic import Wim
 
@@ -91,7 +92,8 @@ def demo(
     as_json: Json = False,
 ) -> None:
     """Assess the bundled bridge with synthetic test results."""
-    from bridgerel.assessment.model import READERS, Model
+    from bridgerel.assessment.gathering import READERS
+    from bridgerel.assessment.model import Model
     from bridgerel.bridge import load_bridge
     from bridgerel.report.progress import campaign_progress
     from bridgerel.surrogate.library import build_surrogate, plan_for

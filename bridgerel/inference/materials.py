@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bridgerel._types import Array, FilePath, Tensor, Theta
+from bridgerel.calibrations import REBOUND_REFERENCE
 from bridgerel.errors import InputError
 from bridgerel.inference.evidence import Evidence, Instrument, Readings
 from bridgerel.io.fields import plain
-from bridgerel.nodes import REBOUND_REFERENCE
 
 _ROUNDING_ERROR = 0.01  # of a whole rebound number
 
