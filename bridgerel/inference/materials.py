@@ -118,7 +118,7 @@ class Cores(Evidence):
     """Core strengths (MPa), with their sizes (mm) and moduli (MPa) where those are known.
 
     Without sizes a strength is that of a standard cylinder. `error` and `modulus_error` are the
-    coefficients of variation of the tests themselves.
+    coefficients of variation of the tests themselves. `x` and `y` (m) place a core on a deck.
     """
 
     kind = "cores"
@@ -131,12 +131,16 @@ class Cores(Evidence):
         diameter: ArrayLike | None = None,
         length: ArrayLike | None = None,
         modulus: ArrayLike | None = None,
+        x: ArrayLike | None = None,
+        y: ArrayLike | None = None,
         error: float = 0.04,
         modulus_error: float = 0.04,
     ) -> None:
         columns = {"strength": strength, "diameter": diameter, "length": length, "modulus": modulus}
         self._from_columns(
-            {"location": location, **columns}, error=error, modulus_error=modulus_error
+            {"location": location, **columns, "x": x, "y": y},
+            error=error,
+            modulus_error=modulus_error,
         )
 
     @classmethod

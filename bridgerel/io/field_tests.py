@@ -19,6 +19,7 @@ _STRESS = {
 }
 _MODULUS = {"MPa": 1.0, "GPa": 1000.0} | _STRESS
 _LENGTH = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
+_METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
 _WEIGHT = {
     **{"kN": 1.0, "kg": GRAVITY / 1000, "t": GRAVITY, "tonne": GRAVITY, "tonnes": GRAVITY},
     **{"kip": 1000 * _POUND, "kips": 1000 * _POUND, "lb": _POUND, "lbs": _POUND},
@@ -58,6 +59,8 @@ FIELDS = {
             _MODULUS,
             False,
         ),
+        Field("x", "x coordinate|coordenada x", "a coordinate", (-1e4, 1e4), _METRES, False),
+        Field("y", "y coordinate|coordenada y", "a coordinate", (-1e4, 1e4), _METRES, False),
     ),
     "rebar": (
         Field(

@@ -1,0 +1,26 @@
+"""Every kind of test that comes as a table, by its name."""
+
+import json
+
+import xarray as xr
+
+from bridgerel.errors import InputError
+from bridgerel.inference.evidence import Evidence
+from bridgerel.inference.materials import Cores, Rebar, Rebound
+from bridgerel.inference.traffic import Wim
+from bridgerel.io.tables import Table
+
+KINDS: dict[str, type[Evidence]] = {kind.kind: kind for kind in (Rebound, Cores, Rebar, Wim)}
+
+
+def restore(group: xr.Dataset) -> Evidence:
+    """The evidence that an assessment stored under /evidence/N."""
+    source, kind = group.attrs["source"], group.attrs["kind"]
+    if kind not in KINDS:
+        raise InputError(f"{source}: a file cannot hold the model of this {kind}. Give it again.")
+    columns = {
+        str(name): values.to_numpy().astype(str if values.dtype.kind in "OUT" else values.dtype)
+        for name, values in group.items()
+    }
+    table = Table(source, columns, group["row"].to_numpy())
+    return KINDS[kind].__new__(KINDS[kind])._take(table, **json.loads(group.attrs["options"]))

@@ -1,0 +1,25 @@
+import pytest
+
+import bridgerel as br
+from bridgerel.assessment.record import inputs
+from bridgerel.inference.kinds import restore
+from bridgerel.io import netcdf
+
+
+@pytest.mark.parametrize(
+    "evidence",
+    [
+        br.Rebound(location=["Pila ñ", "2"], rebound=[35, 37]),
+        br.Cores(location=[1, 2], strength=[30, 25], modulus=[None, 25e3], x=[1, 2], error=0.1),
+        br.Rebar(fy=[450], fu=[700]),
+        br.Wim(gvw=[200, 300, 10], accuracy="C"),
+    ],
+    ids=lambda evidence: evidence.kind,
+)
+def test_stored_evidence_comes_back_the_same(evidence, tmp_path):
+    import xarray as xr
+
+    netcdf.save(tmp_path / "a.nc", "assessment", {"/": xr.Dataset(), **inputs([evidence])})
+    again = restore(netcdf.load(tmp_path / "a.nc", "assessment")["/evidence/1"])
+    assert type(again) is type(evidence)
+    assert (again.table.digest, again.options) == (evidence.table.digest, evidence.options)
