@@ -12,6 +12,7 @@ from bridgerel.errors import InputError
 from bridgerel.io.fields import plain
 from bridgerel.io.grid import Cell, Rows
 from bridgerel.io.header import Header
+from bridgerel.io.numbers import bound
 
 _MOST_NOTES = 20
 _BATCH = 512  # rows; more would outlive the garbage collector's cheap passes
@@ -108,7 +109,7 @@ class _Sieve:
             if 0 < place < len(cells) and _is_summary(cells[place]):
                 return False
         first = cells[0] or next(cell for cell in cells if cell != "")
-        if not isinstance(first, str) or first[0].isdigit():
+        if not isinstance(first, str) or first[0].isdigit() or bound(first)[0]:
             return True
         if cells.count("") == len(cells) - 1 and (
             ": " in first or first.count(" ") >= (2 if set_apart else 5) or first.startswith("```")
@@ -152,7 +153,7 @@ class _Sieve:
         return (cells + [""] * width)[:width]
 
     def _is_split(self, cells: list[Cell], place: int) -> bool:
-        pair = ",".join(map(str, cells[place : place + 2]))
+        pair = str(bound(",".join(map(str, cells[place : place + 2])))[1])
         return self._header.layout == "," and bool(re.fullmatch(r"\d+,\d+(\.\d+)?", pair))
 
     def _under_no_heading(self, number: int, cells: list[Cell], place: int) -> None:

@@ -28,7 +28,9 @@ class Field:
     A field with no `noun` holds labels, not numbers. One with a `series` may be spread over
     numbered columns, and that is the pattern of what stands before each number. A `screened` field
     keeps its missing and impossible values, for the caller to count. `heading` is the user's name
-    for the column, which replaces all others.
+    for the column, which replaces all others. A `censored` field takes a cell such as "<10" as its
+    bound. If it has any, the table gets a column `<name>_bound`: -1 where the true value is below
+    the one given, +1 where it is above, and 0 elsewhere.
     """
 
     name: str
@@ -42,6 +44,7 @@ class Field:
     screened: bool = False
     heading: str = ""
     heading_unit: str = ""
+    censored: bool = False
 
     @property
     def unit(self) -> str:

@@ -66,9 +66,9 @@ def _delimited(text: str, separator: str, path: FilePath) -> Rows:
 
 
 def _aligned(text: str, path: FilePath) -> Rows:
-    """Columns between spaces. A unit in brackets stays with the name before it."""
+    """Columns between spaces. A unit in brackets stays with its name, and "<" with its number."""
     for number, line in enumerate(_lines(text, path), start=1):
-        yield number, [*re.split(r" (?![(\[])", " ".join(line.split()))]
+        yield number, [*re.split(r"(?<![<>≤≥])(?<![<>]=) (?![(\[])", " ".join(line.split()))]
 
 
 def _sheets(raw: bytes, path: FilePath) -> dict[str, Callable[[], Rows]]:

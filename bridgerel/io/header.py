@@ -107,7 +107,7 @@ def _candidates(layout: str, rows: Rows, fields: Sequence[Field]) -> list[Header
                 (places, series), cells, number = joined, both, top[index + 1][0]
         numeric = [places[f.name][0] for f in fields if f.noun and f.name in places][:1]
         under = [label(row[i]) for row in below[:2] for i in numeric if i < len(row)]
-        over_numbers = any(re.fullmatch(r"[\d., ]*\d", text) for text in under)
+        over_numbers = any(re.fullmatch(r"[<>≤≥=]*[\d., ]*\d", text) for text in under)
         overflow = sum(any(row[len(cells) :]) for row in below)
         found.append(Header(layout, number, cells, places, series, overflow, over_numbers))
     return found

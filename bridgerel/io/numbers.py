@@ -26,6 +26,16 @@ _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SAME = (
     _FULL_WIDTH | {ord("\u2212"): ord("-")} | dict.fromkeys(map(ord, "\xa0\u202f\u2009"), ord(" "))
 )
+_BOUND = re.compile(r"(?:(?P<below><=?|=<|[≤≦⩽])|>=?|=>|[≥≧⩾]) *(?=[+-]?[.,]?[0-9])")
+
+
+def bound(cell: Cell) -> tuple[int, Cell]:
+    """(-1, "10") for "<10", (1, "60") for "≥60", and 0 with the cell itself for any other."""
+    if isinstance(cell, str):
+        text = cell.translate(_SAME).removeprefix("'").strip()
+        if sign := _BOUND.match(text):
+            return -1 if sign["below"] else 1, text[sign.end() :]
+    return 0, cell
 
 
 def parse(cell: Cell, mark: str, unit: str = "") -> float:

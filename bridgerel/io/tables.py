@@ -157,6 +157,11 @@ def _convert(
     layout: str,
 ) -> Table:
     units = {f.name: _unit(table, f, stated.get(f.name, "")) for f in fields if f.noun}
+    cells, sides = dict(cells), {}
+    for f in (f for f in fields if f.censored):
+        signs, bare = zip(*map(numbers.bound, cells[f.name]), strict=True)
+        if any(signs):
+            sides[f.name], cells[f.name] = np.array(signs, np.int8), list(bare)
     options = {name: numbers.readings(cells[name], unit) for name, unit in units.items()}
     faults = {m: sum(int(np.isinf(both[m]).sum()) for both in options.values()) for m in ".,"}
     columns = {}
@@ -175,7 +180,15 @@ def _convert(
             filled = ~np.isnan(values)
         if f.required and not (f.screened and filled.any()):
             table.require(filled, f.name, _NO_VALUE)
-    return Table(table.source, columns, table.rows, table.headings, table.notes)
+    columns |= {f"{name}_bound": signs for name, signs in sides.items()}
+    notes = [_bounds_note(table.headings.get(name, name), signs) for name, signs in sides.items()]
+    return replace(table, columns=columns, notes=(*table.notes, *notes))
+
+
+def _bounds_note(heading: str, signs: Array) -> str:
+    count = np.count_nonzero(signs)
+    what = "1 value is only a bound" if count == 1 else f"{count:,} values are only bounds"
+    return f'"{heading}": {what}, with the true value above or below'
 
 
 def _labels(table: Table, name: str, cells: list[Cell]) -> Array:
@@ -213,7 +226,7 @@ def _choose(
         if neither.any():
             index = int(neither.argmax())
             cause = f'"{str(cells[index])[:40]}" is not a number.'
-            if str(cells[index]).startswith(("<", ">", "≤", "≥")):
+            if numbers.bound(cells[index])[0]:
                 cause += " A bound cannot be used as a result: give the value, or remove it."
             raise table.refuse(index, wanted.name, cause)
         index = int(np.isinf(options[min(faults, key=faults.__getitem__)]).argmax())
