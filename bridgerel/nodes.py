@@ -44,6 +44,10 @@ NETWORK = Network(
         _lognormal("shear_error"),
         _lognormal("spalling_error"),
         _lognormal("buckling_error"),
+        _lognormal("bar_loss"),
+        _lognormal("spiral_loss", bar_loss="bar_spiral_correlation"),
+        _lognormal("pitch_ratio"),
+        _lognormal("cover_ratio"),
         *(node for lane in LANES for node in _truck(lane)),
     ]
 )
@@ -75,6 +79,37 @@ def _model_error(name: str, mean: float, doubt: float, cov: float) -> list[Param
             f"{name}_error_mean", f"{formula}, bias", _about(mean, doubt), plausible=(0.1, 10)
         ),
         _scatter(f"{name}_error_cov", f"{formula}, CoV", _about(cov, 0.15)),
+    ]
+
+
+def _corrosion() -> list[Parameter]:
+    """Shares of the area lost. A `bar_loss_mean` of 0 leaves the spiral whole too."""
+    share = (0.0, 1.0)
+    return [
+        Parameter(
+            "bar_loss_mean", "Mean share of bar area lost", _about(0.025, 2.0), "", share, share
+        ),
+        _scatter("bar_loss_cov", "CoV of bar loss", _about(0.4, 0.4)),
+        # The same depth of rust takes twice the share of a bar that is half as thick.
+        Parameter(
+            "spiral_loss_factor", "Spiral's loss / bars' loss", _about(2.8, 1.0), plausible=(0, 100)
+        ),
+        Parameter(
+            "spiral_loss_mean",
+            "Mean share of spiral area lost",
+            lambda theta: 1 - (1 - theta["bar_loss_mean"]) ** theta["spiral_loss_factor"],
+            bounds=share,
+            plausible=share,
+        ),
+        _scatter("spiral_loss_cov", "CoV of spiral loss", _about(0.4, 0.4)),
+        _correlation("bar_spiral_correlation", "bar loss–spiral loss", 0.6, 0.25),
+    ]
+
+
+def _as_built(name: str, mean: Prior, cov: float) -> list[Parameter]:
+    return [
+        Parameter(f"{name}_ratio_mean", f"Mean {name}, built / drawn", mean, plausible=(0.1, 10)),
+        _scatter(f"{name}_ratio_cov", f"CoV of {name}", _about(cov, 0.4)),
     ]
 
 
@@ -126,6 +161,11 @@ def default_parameters(shear_model: str = "ntc") -> Parameters:
         "steel": steel,
         "traffic": traffic,
         "capacity formulas": errors,
+        "corrosion": _corrosion(),
+        "as built": [
+            *_as_built("pitch", _about(1.0, 0.15), 0.08),
+            *_as_built("cover", _about(1.05, 0.20), 0.15),
+        ],
     }
     return Parameters(
         [replace(parameter, topic=topic) for topic, group in topics.items() for parameter in group]
