@@ -14,7 +14,10 @@ if TYPE_CHECKING:
     from bridgerel.assessment.result import Assessment, load_assessment
     from bridgerel.bridge import Bridge, load_bridge
     from bridgerel.errors import InputError
-    from bridgerel.inference.materials import Cores, Rebar, Rebound
+    from bridgerel.inference.custom import Measurement
+    from bridgerel.inference.indirect import Rebound, Upv
+    from bridgerel.inference.materials import Cores, Cylinders, Rebar
+    from bridgerel.inference.surveys import Corrosion, CoverMeter
     from bridgerel.inference.traffic import Wim
     from bridgerel.nonparametric.network import BayesianNetwork
     from bridgerel.probability.distributions import Prior
@@ -26,13 +29,18 @@ _HOMES = {
     "BayesianNetwork": "nonparametric.network",
     "Bridge": "bridge",
     "Cores": "inference.materials",
+    "Corrosion": "inference.surveys",
+    "CoverMeter": "inference.surveys",
+    "Cylinders": "inference.materials",
     "InputError": "errors",
+    "Measurement": "inference.custom",
     "Model": "assessment.model",
     "Prior": "probability.distributions",
     "Problem": "reliability.problem",
     "Rebar": "inference.materials",
-    "Rebound": "inference.materials",
+    "Rebound": "inference.indirect",
     "Reliability": "reliability.result",
+    "Upv": "inference.indirect",
     "Wim": "inference.traffic",
     "load_assessment": "assessment.result",
     "load_bridge": "bridge",
@@ -43,13 +51,18 @@ __all__ = [
     "BayesianNetwork",
     "Bridge",
     "Cores",
+    "Corrosion",
+    "CoverMeter",
+    "Cylinders",
     "InputError",
+    "Measurement",
     "Model",
     "Prior",
     "Problem",
     "Rebar",
     "Rebound",
     "Reliability",
+    "Upv",
     "Wim",
     "__version__",
     "load_assessment",

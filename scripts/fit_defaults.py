@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from bridgerel.calibrations import REBOUND_REFERENCE
+from bridgerel.calibrations import REFERENCE_STRENGTH
 from bridgerel.capacity.drift import yield_drift
 from bridgerel.capacity.section import Section
 from bridgerel.capacity.shear import Aci, Ntc, ShearFormula, State, Ucsd
@@ -54,7 +54,7 @@ def hammer_calibrations(data: Path) -> pd.DataFrame:
     }
     fits = {}
     for name, (fc, rebound) in (studies | {"cast specimens": (cast.Rotura, cast.Rebote)}).items():
-        x, y = np.log(fc / REBOUND_REFERENCE), np.log(rebound)
+        x, y = np.log(fc / REFERENCE_STRENGTH), np.log(rebound)
         slope, level = np.polyfit(x, y, 1)
         fits[name] = np.exp(level), slope, np.std(y - level - slope * x, ddof=2)
     return pd.DataFrame(fits, index=["rebound_level", "rebound_slope", "rebound_scatter"]).T

@@ -1,14 +1,39 @@
 """Collects the evidence of one update."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from bridgerel._types import FilePath
 from bridgerel.bridge import Beam, Structure
+from bridgerel.bridge.evidence import ReadingOptions
 from bridgerel.errors import InputError
 from bridgerel.inference.evidence import Evidence
-from bridgerel.inference.materials import Cores, Rebar, Rebound, pairing_notes
+from bridgerel.inference.indirect import Rebound, Upv
+from bridgerel.inference.kinds import KINDS
+from bridgerel.inference.materials import Cores
 from bridgerel.inference.traffic import Wim
+from bridgerel.io.labels import places
 
-READERS = {kind.kind: kind.read for kind in (Rebound, Cores, Rebar, Wim)}
+FILE_KINDS = (*KINDS, "cubes")
+
+
+def read_evidence(
+    kind: str, path: FilePath, options: ReadingOptions, columns: Mapping[str, str] | None = None
+) -> Evidence:
+    own: dict[str, dict[str, Any]] = {
+        "rebound": {
+            "screening": options.rebound_screening,
+            "direction": options.rebound_direction,
+            "curve": options.rebound_curve,
+            "curve_error": options.curve_error,
+        },
+        "upv": {"curve": options.upv_curve, "curve_error": options.curve_error},
+        "cubes": {"shape": "cube"},
+        "wim": {"accuracy": options.wim_class},
+    }
+    reader: Any = KINDS["cylinders" if kind == "cubes" else kind]
+    evidence: Evidence = reader.read(path, columns=columns, **own.get(kind, {}))
+    return evidence
 
 
 def gather(bridge: Structure, given: Sequence[Evidence]) -> tuple[list[Evidence], list[str]]:
@@ -16,7 +41,11 @@ def gather(bridge: Structure, given: Sequence[Evidence]) -> tuple[list[Evidence]
     for item in given:
         if not isinstance(item, Evidence):
             raise InputError(f'expected evidence such as Cores.read("cores.csv"), not {item!r}.')
-    named = [READERS[kind](path) for kind, paths in bridge.evidence for path in paths]
+    named = [
+        read_evidence(kind, path, bridge.evidence.options)
+        for kind in FILE_KINDS
+        for path in getattr(bridge.evidence, kind)
+    ]
     tests: dict[str, Evidence] = {}
     notes = []
     for item in [*given, *named]:
@@ -31,6 +60,21 @@ def gather(bridge: Structure, given: Sequence[Evidence]) -> tuple[list[Evidence]
                 f"{source}: the same results as {tests[digest].table.source}, counted once."
             )
         else:
-            tests[digest] = item
+            tests[digest] = item._for(bridge)
             notes += [f"{source}: {note}." for note in item.notes]
     return list(tests.values()), notes + pairing_notes(list(tests.values()))
+
+
+def pairing_notes(evidence: Sequence[Evidence]) -> list[str]:
+    """Says how many cores calibrate each instrument, since a label that differs would go unseen."""
+    cored, *others = (
+        {p for e in evidence if isinstance(e, kind) for p in places(e.table.columns["location"])}
+        for kind in (Cores, Rebound, Upv)
+    )
+    return [
+        f"{len(tested & cored)} of {len(cored)} cored locations {done}."
+        for tested, done in zip(
+            others, ("were also hammered", "have a pulse velocity"), strict=True
+        )
+        if tested and cored
+    ]

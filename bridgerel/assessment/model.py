@@ -50,7 +50,7 @@ class Model:
         for check in posterior.checks:
             if not check.passed:
                 _log.warning("%s: %s", check.name, check.message)
-        return record.draws(self._parameters, posterior.updated)
+        return record.draws(posterior.parameters, posterior.updated)
 
     def update(
         self,
@@ -74,8 +74,9 @@ class Model:
         return Assessment(
             {
                 "/": record.header(self._bridge, found.attrs, checks, notes, seed),
-                **record.posterior(self._parameters, posterior),
-                "/failure": record.failure(self._parameters, found.failure, theta),
+                **record.posterior(posterior.parameters, posterior),
+                **posterior.predictive,
+                "/failure": record.failure(posterior.parameters, found.failure, theta),
                 **record.fragility(found.fragility),
                 **found.groups,
                 **record.inputs(tests),
@@ -92,14 +93,17 @@ class Model:
         updated = {name: values[:POF_DRAWS] for name, values in posterior.updated.items()}
         step = len(posterior.diverging) // POF_DRAWS
         thinned = {name: posterior.updated[name][::step] for name in posterior.sampled}
-        if felt := [n for n in thinned if self._parameters[n].topic not in INSTRUMENT_TOPICS]:
+        if felt := [n for n in thinned if posterior.parameters[n].topic not in INSTRUMENT_TOPICS]:
             before, after = (
                 np.column_stack([self._parameters[name].score(side[name]) for name in felt])
                 for side in (prior, thinned)
             )
             _, order = linear_sum_assignment(before @ (after - after.mean(axis=0)).T, maximize=True)
             thinned = {name: values[order] for name, values in thinned.items()}
-        return {"prior": prior, "updated": updated | self._parameters.complete(updated | thinned)}
+        return {
+            "prior": prior,
+            "updated": updated | posterior.parameters.complete(updated | thinned),
+        }
 
     def __repr__(self) -> str:
         lines = [f"Model of {self._bridge.name}", "Priors"]

@@ -95,7 +95,8 @@ def inputs(evidence: Sequence[Evidence]) -> dict[str, xr.Dataset]:
     for number, item in enumerate(evidence, start=1):
         table, units = item.table, {field.name: field.unit for field in FIELDS[item.kind]}
         columns = {
-            name: ("row", data, {"units": units[name]}) for name, data in table.columns.items()
+            name: ("row", data, {"units": units.get(name, "")})
+            for name, data in table.columns.items()
         }
         about = {"kind": item.kind, "source": table.source, "sha256": table.digest}
         about["options"] = as_json(item.options)

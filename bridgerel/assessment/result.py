@@ -54,12 +54,25 @@ class Assessment:
         return table
 
     def plot(self, kind: str = "pof") -> "Figure":
-        """Prior against updated: `"pof"`, `"parameters"` or `"fragility"`."""
+        """Prior against updated: `"pof"`, `"parameters"` or `"fragility"`.
+
+        `"prior_predictive"` and `"posterior_predictive"` set the readings beside predicted ones.
+        """
+        if kind in ("prior_predictive", "posterior_predictive"):
+            from bridgerel.report.predictive import plot_predictive
+
+            return plot_predictive(self._groups, kind.removesuffix("_predictive"))
         from matplotlib import pyplot
 
         from bridgerel.report.plots import draw
 
         return draw(kind, self._groups, pyplot.figure)
+
+    def to_arviz(self) -> Any:
+        """Draws, readings and predictions: an `InferenceData`, or from ArviZ 1.0 a `DataTree`."""
+        from bridgerel.report.predictive import to_arviz
+
+        return to_arviz(self._groups)
 
     def save(self, path: FilePath) -> None:
         """As NetCDF. The file is replaced whole, or not at all."""

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from bridgerel.bundled import bundled
-from bridgerel.cli.columns import Columns, headings_by_kind
+from bridgerel.cli import evidence as tests
+from bridgerel.cli.columns import Columns
 from bridgerel.cli.options import BridgeName, Json, Seed, show, to_json
 from bridgerel.errors import InputError
 from bridgerel.io.files import require_writable, write_bytes, write_text
@@ -22,16 +23,25 @@ _Out = Annotated[
         metavar="DIR", help="Receives assessment.nc, summary.json, plots and report.html."
     ),
 ]
-_Files = list[Path] | None
 
 
 def assess(
     bridge: BridgeName,
-    rebound: Annotated[_Files, typer.Option(metavar="FILE", help="Rebound numbers.")] = None,
-    cores: Annotated[_Files, typer.Option(metavar="FILE", help="Core tests.")] = None,
-    rebar: Annotated[_Files, typer.Option(metavar="FILE", help="Tensile tests of bars.")] = None,
-    wim: Annotated[_Files, typer.Option(metavar="FILE", help="Weigh-in-motion.")] = None,
-    wim_class: Annotated[str, typer.Option(help="The COST 323 accuracy class of --wim.")] = "B",
+    rebound: tests.Rebound = None,
+    upv: tests.Upv = None,
+    cores: tests.Cores = None,
+    cylinders: tests.Cylinders = None,
+    cubes: tests.Cubes = None,
+    rebar: tests.Rebar = None,
+    corrosion: tests.Corrosion = None,
+    cover: tests.Cover = None,
+    wim: tests.Wim = None,
+    wim_class: tests.WimClass = None,
+    rebound_screening: tests.Screening = None,
+    rebound_direction: tests.Direction = None,
+    rebound_curve: tests.ReboundCurve = None,
+    upv_curve: tests.UpvCurve = None,
+    curve_error: tests.CurveError = None,
     column: Columns = None,
     hazard: Annotated[Path | None, typer.Option(metavar="FILE", help="A hazard curve.")] = None,
     pga: Annotated[
@@ -44,25 +54,26 @@ def assess(
     as_json: Json = False,
 ) -> None:
     """Compare prior and updated failure probabilities. A test option may be repeated."""
-    from bridgerel.assessment.gathering import READERS
     from bridgerel.assessment.model import Model
     from bridgerel.bridge import load_bridge
-    from bridgerel.inference.traffic import Wim
 
     if out:
         require_writable(out, folder=True)
-    files = {"rebound": rebound, "cores": cores, "rebar": rebar}
-    columns = headings_by_kind(column, [k for k, paths in {**files, "wim": wim}.items() if paths])
     loaded = load_bridge(bridge)
+    files = {"rebound": rebound, "upv": upv, "cores": cores, "cylinders": cylinders, "cubes": cubes}
+    files |= {"rebar": rebar, "corrosion": corrosion, "cover": cover, "wim": wim}
     # A bad file is refused before the model, which may have to build its surrogate.
-    evidence = [
-        READERS[kind](path, columns=columns[kind])
-        for kind, paths in files.items()
-        for path in paths or ()
-    ]
-    evidence += [
-        Wim.read(path, columns=columns["wim"], accuracy=wim_class.upper()) for path in wim or ()
-    ]
+    evidence = tests.read_files(
+        files,
+        column,
+        loaded.evidence.options,
+        wim_class=wim_class,
+        rebound_screening=rebound_screening,
+        rebound_direction=rebound_direction,
+        rebound_curve=rebound_curve,
+        upv_curve=upv_curve,
+        curve_error=curve_error,
+    )
     model = Model(loaded, surrogate=surrogate)
     result = model.update(*evidence, hazard=hazard, pga=_pga(pga), years=years, seed=seed)
     _deliver(result, out, as_json)
@@ -92,7 +103,7 @@ def demo(
     as_json: Json = False,
 ) -> None:
     """Assess the bundled bridge with synthetic test results."""
-    from bridgerel.assessment.gathering import READERS
+    from bridgerel.assessment.gathering import read_evidence
     from bridgerel.assessment.model import Model
     from bridgerel.bridge import load_bridge
     from bridgerel.report.progress import campaign_progress
@@ -108,7 +119,10 @@ def demo(
             folder = out or Path(scratch)
             build_surrogate(plan_for(bridge, runs, seed), folder, progress)
             model = Model(bridge, surrogate=folder / "surrogate.nc")
-    evidence = [read(bundled("examples/data") / f"{kind}.csv") for kind, read in READERS.items()]
+    evidence = [
+        read_evidence(kind, bundled("examples/data") / f"{kind}.csv", bridge.evidence.options)
+        for kind in ("rebound", "cores", "rebar", "wim")
+    ]
     _deliver(model.update(*evidence, seed=seed), out, as_json)
 
 

@@ -8,11 +8,12 @@ from typing import Annotated, Any
 import typer
 
 from bridgerel.cli.columns import Columns, headings_by_kind
+from bridgerel.cli.evidence import Screening
 from bridgerel.cli.options import Json, show
 from bridgerel.errors import InputError
 from bridgerel.io.files import write_bytes
 
-Kind = StrEnum("Kind", "rebound cores rebar wim hazard record")
+Kind = StrEnum("Kind", "rebound upv cores cylinders cubes rebar corrosion cover wim hazard record")
 
 
 def init(
@@ -38,21 +39,27 @@ def inspect(
     file: Annotated[Path, typer.Argument(help="The file; for a record, also a folder of them.")],
     kind: Annotated[Kind, typer.Option("--as", help="What the file holds.")],
     column: Columns = None,
+    rebound_screening: Screening = None,
     as_json: Json = False,
 ) -> None:
     """Show what is read from a file."""
     special = {"record": _record, "hazard": _hazard}
     columns = headings_by_kind(column, [] if kind in special else [kind])
     result, lines = (
-        special[kind](file) if kind in special else _test_file(file, kind, columns[kind])
+        special[kind](file)
+        if kind in special
+        else _test_file(file, kind, columns[kind], rebound_screening)
     )
     show(as_json, result, "\n".join(lines))
 
 
-def _test_file(path: Path, kind: str, headings: dict[str, str]) -> tuple[dict[str, Any], list[str]]:
+def _test_file(
+    path: Path, kind: str, headings: dict[str, str], screening: str | None
+) -> tuple[dict[str, Any], list[str]]:
     import numpy as np
 
     from bridgerel.io.field_tests import FIELDS, read_test, screen_traffic
+    from bridgerel.io.repeats import rebound_results
 
     table = read_test(path, kind, headings)
     columns: dict[str, dict[str, Any]] = {}
@@ -72,8 +79,14 @@ def _test_file(path: Path, kind: str, headings: dict[str, str]) -> tuple[dict[st
             }
             spread = f"mean {known.mean():.5g}, from {known.min():.5g} to {known.max():.5g}"
             lines.append(f"{title}: {len(known)} values, {spread} {field.unit}".strip())
-    main = next(field.name for field in FIELDS[kind] if field.noun)
+    numeric = [field.name for field in FIELDS[kind] if field.noun]
+    if (main := next((name for name in numeric if name in columns), None)) is None:
+        raise InputError(f"{path}: it needs values under one of {', '.join(numeric)}.")
     result, notes = {**columns[main], "columns": columns}, table.notes
+    if kind == "rebound":
+        found = rebound_results(table, (screening or "en").lower())
+        result["locations"], notes = len(found.value), notes + found.notes
+        lines.append(f"after screening: {len(found.value)} locations")
     if kind == "wim":
         trucks, left_out = screen_traffic(table)
         count, mean = int(trucks.sum()), float(table.columns[main][trucks].mean())

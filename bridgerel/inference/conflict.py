@@ -1,19 +1,23 @@
 """Checks that the evidence agrees with the priors, and with itself."""
 
 from collections.abc import Mapping, Sequence
+from typing import TypeAlias
 
 import numpy as np
 from scipy import special
 
 from bridgerel._types import Array, Theta
 from bridgerel.checks import Check
-from bridgerel.inference.evidence import Readings
-from bridgerel.inference.locations import by_location, response
+from bridgerel.inference.instruments import Readings, Sheet, instruments_of
+from bridgerel.inference.locations import MOST_INDIRECT, response
 from bridgerel.probability.network import Network
 from bridgerel.probability.parameters import Parameters
 
 _FALSE_ALARM = 0.02
 _IMPLAUSIBLE = 0.001
+_MOST_NAMED = 6
+
+Suspects: TypeAlias = Mapping[tuple[str, str], float]
 
 
 def prior_distances(parameters: Parameters, sampled: Mapping[str, Array]) -> dict[str, float]:
@@ -26,15 +30,22 @@ def prior_distances(parameters: Parameters, sampled: Mapping[str, Array]) -> dic
     return {name: float(z.mean() / np.sqrt(max(1 - z.var(), 0.2))) for name, z in scores.items()}
 
 
-def unexplained(network: Network, readings: Sequence[Readings], theta: Theta) -> list[str]:
+def unexplained(
+    network: Network, readings: Sequence[Readings], theta: Theta, suspects: Suspects
+) -> list[str]:
     """What even the posterior does not predict, as happens when a parameter is fixed wrongly."""
     faults = []
-    for instrument in dict.fromkeys(part.instrument for part in readings):
-        own = [part for part in readings if part.instrument == instrument]
-        values, precision = (column[:, 0] for column in by_location(own, [instrument]))
+    for instrument in instruments_of(readings):
+        sheet = Sheet.of(readings, [instrument])
+        wild = np.array([(instrument.name, origin) in suspects for origin in sheet.origin[:, 0]])
+        if wild.sum() > 1 + len(wild) / 5:
+            faults.append(f"{wild.sum()} of {len(wild)} {instrument.name} readings out of reach")
+        if instrument.gauge or sheet.bound.any() or wild.all():
+            continue
+        values, precision = sheet.value[~wild, 0], sheet.precision[~wild, 0]
         expected, spread, noise = response(network, instrument, theta, np)
-        # Indirect readings count as at most 500 in the likelihood, so they do here too.
-        count, variance = min(len(values), 500), spread**2 + noise + np.mean(1 / precision)
+        count = min(len(values), MOST_INDIRECT)  # as in the likelihood
+        variance = spread**2 + noise + np.mean(1 / precision)
         below = np.mean(special.ndtr((values.mean() - expected) / np.sqrt(variance / count)))
         if min(below, 1 - below) < _IMPLAUSIBLE:
             side = "lower" if below < 0.5 else "higher"
@@ -69,11 +80,14 @@ def conflict_check(distances: Mapping[str, float], misfits: Sequence[str]) -> Ch
 def repeats_check(readings: Sequence[Readings]) -> list[Check]:
     """Direct tests with one label are taken to see one true value, so they must agree."""
     faults, repeats = [], 0
-    for instrument in dict.fromkeys(r.instrument for r in readings if not r.instrument.calibration):
+    for instrument in instruments_of(readings):
         own = [part for part in readings if part.instrument == instrument]
-        means, precision = by_location(own, [instrument])
+        sheet = Sheet.of(own, [instrument])
+        if instrument.spread or instrument.level or sheet.bound.any():
+            continue
+        means, precision = sheet.value, sheet.precision
         freedom = sum(len(part.location) for part in own) - len(means)
-        squares = sum(part.log_value**2 @ (1 / part.variance) for part in own)
+        squares = sum(part.value**2 @ (1 / part.variance) for part in own)
         repeats += freedom
         if (
             freedom
@@ -87,3 +101,21 @@ def repeats_check(readings: Sequence[Readings]) -> list[Check]:
         )
         return [Check("repeated_tests", False, message)]
     return [Check("repeated_tests", True, "Tests that share a location agree.")] if repeats else []
+
+
+def wild_check(readings: Sequence[Readings], suspects: Suspects) -> list[Check]:
+    """Among many sound readings a few look wild by chance, so the odds that fail grow with them."""
+    if not readings:
+        return []
+    if not suspects:
+        return [Check("wild_readings", True, "No reading is likelier wild than sound.")]
+    odds = max(1, sum(len(part.value) for part in readings) / 10)
+    ranked = sorted(suspects.items(), key=lambda item: -item[1])
+    named = "; ".join(f"{origin} ({name}, {p:.0%})" for (name, origin), p in ranked[:_MOST_NAMED])
+    if len(ranked) > _MOST_NAMED:
+        named += f"; and {len(ranked) - _MOST_NAMED} more"
+    message = (
+        f"Likely wild, and so given little weight: {named}. Check each against the test report: "
+        "if it is right, the POF does not cover that place."
+    )
+    return [Check("wild_readings", ranked[0][1] < odds / (1 + odds), message)]

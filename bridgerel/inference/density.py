@@ -6,7 +6,7 @@ and numbers reach the printed source.
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import Any, TypeAlias
 
 import numba
@@ -68,21 +68,39 @@ def _lines(
     return [f"{name} = {text}" for text, name in known.items()], [*map(name_of, outputs)]
 
 
+def _mixing(value: str, slopes: dict[int, str], weight: str) -> list[str]:
+    """A running log-sum-exp with its gradient, which a row with a weight ends."""
+    return [
+        f"rise = {value} - top",
+        "small = np.exp(-abs(rise))",
+        "old, new = (small, 1.0) if rise > 0 else (1.0, small)",
+        f"top, mass = max(top, {value}), old * mass + new",
+        *(f"pull[{i}] = old * pull[{i}] + new * {name}" for i, name in slopes.items()),
+        f"if {weight} > 0:",
+        f" total += {weight} * (top + np.log(mass))",
+        *(f" slope[{i}] += {weight} * pull[{i}] / mass" for i in slopes),
+        " top = -1e300",
+    ]
+
+
 def compile_density(
     point: Sequence[Tensor],
     constants: Sequence[Tensor],
     parts: Sequence[tuple[Tensor, Sequence[Tensor]]],
+    mixed: Collection[int] = (),
 ) -> Density:
     """Each of `parts` is a log-density with the variables that stand for one row of its table.
 
     The function takes the point, the constants and each table. It gives the sum of every part over
-    its rows, and the gradient of that sum.
+    its rows, and the gradient of that sum. The parts numbered in `mixed` are summed as `Term`
+    describes.
     """
     shared = {variable: f"x{i}" for i, variable in enumerate([*point, *constants])}
     tables = ", ".join(f"table{index}" for index in range(len(parts)))
     source = [
         f"def density(point, constants, {tables}):",
         " total, slope = 0.0, np.zeros(len(point))",
+        " top, mass, pull = -1e300, 0.0, np.zeros(len(point))",
     ]
     source += [f" x{i} = point[{i}]" for i in range(len(point))]
     source += [f" x{len(point) + i} = constants[{i}]" for i in range(len(constants))]
@@ -91,8 +109,11 @@ def compile_density(
         cells = {variable: f"r{index}_{i}" for i, variable in enumerate(row)}
         lines, (value, *slopes) = _lines([logp, *gradient], shared | cells, f"v{index}_")
         body = [f"{name} = table{index}[row, {i}]" for i, name in enumerate(cells.values())]
-        body += [*lines, f"total += {value}"]
-        body += [f"slope[{i}] += {name}" for i, name in enumerate(slopes) if name != "(0.0)"]
+        felt = {i: name for i, name in enumerate(slopes) if name != "(0.0)"}
+        if index in mixed:
+            body += [*lines, *_mixing(value, felt, f"r{index}_0")]
+        else:
+            body += [*lines, f"total += {value}", *(f"slope[{i}] += {s}" for i, s in felt.items())]
         source += [f" for row in range(len(table{index})):", *(f"  {line}" for line in body)]
     namespace: dict[str, Any] = {"np": np, "inf": math.inf, "nan": math.nan}
     exec("\n".join([*source, " return total, slope"]), namespace)

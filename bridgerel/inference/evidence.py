@@ -1,68 +1,23 @@
 """What every kind of field test has in common."""
 
-from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
-from types import ModuleType
-from typing import Any, ClassVar, Self, TypeAlias
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
 
-from bridgerel._types import Array, FilePath, Tensor, Theta
+import numpy as np
+
+from bridgerel._types import Array, FilePath
+from bridgerel.bridge import Structure
+from bridgerel.errors import InputError
+from bridgerel.inference.instruments import Instrument, Readings
+from bridgerel.inference.terms import Term
 from bridgerel.io.field_tests import FIELDS, read_test
+from bridgerel.io.fields import Field
 from bridgerel.io.tables import Table, table_of
 
-Calibration: TypeAlias = Callable[[Theta, ModuleType], tuple[Tensor, Tensor, Tensor]]
-"""Gives a, b and v in: ln(reading) = a + b ln(true value) + an error of variance v."""
 
-
-@dataclass(frozen=True)
-class Anchor:
-    """Tells the sampler where a thin ridge of the posterior is. It changes only the speed.
-
-    The data fix some statistic that rises by δ when the logs of `parameters` all do.
-    `shortfall(theta, summary, xp)` gives how far that is below the data's value, and the variance
-    of that value, which must not depend on `parameters`.
-    """
-
-    parameters: tuple[str, ...]
-    summary: tuple[float, ...]
-    shortfall: Callable[[Theta, Tensor, ModuleType], tuple[Tensor, Tensor]]
-
-
-@dataclass(frozen=True)
-class Instrument:
-    """Sees one lognormal node at a location. Without a calibration it reads the value itself.
-
-    `level` names the calibration's parameters that scale every reading, and `spread` those that
-    together scale the readings' scatter.
-    """
-
-    name: str
-    node: str
-    calibration: Calibration | None = None
-    level: tuple[str, ...] = ()
-    spread: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Readings:
-    """`variance` is that of each log-reading's own error, beside the calibration's."""
-
-    instrument: Instrument
-    location: Array
-    log_value: Array
-    variance: Array
-
-
-@dataclass(frozen=True)
-class Term:
-    """A part of the log-likelihood. Terms with one `key` differ only in their `data`.
-
-    `logp(theta, row, xp)` is what one row of `data` adds. `xp` is NumPy or `pytensor.tensor`.
-    """
-
-    key: Hashable
-    data: Array
-    logp: Callable[[Theta, Tensor, ModuleType], Tensor]
-    anchors: tuple[Anchor, ...] = ()
+def require_cov(name: str, value: object) -> None:
+    if not (isinstance(value, int | float) and 0.001 <= value <= 1):
+        raise InputError(f"{name} is a coefficient of variation, from 0.001 to 1, not {value!r}.")
 
 
 class Evidence:
@@ -78,8 +33,8 @@ class Evidence:
         self._prepare()
         return self
 
-    def _from_columns(self, columns: dict[str, Any], **options: Any) -> None:
-        self._take(table_of(type(self).__name__, FIELDS[self.kind], columns), **options)
+    def _from_columns(self, columns: dict[str, Any], source: str = "", /, **options: Any) -> None:
+        self._take(table_of(source or type(self).__name__, self._fields(), columns), **options)
 
     @classmethod
     def _from_file(cls, path: FilePath, columns: Mapping[str, str] | None, **options: Any) -> Self:
@@ -87,6 +42,10 @@ class Evidence:
 
     def _prepare(self) -> None:
         """Checks what the columns must satisfy together, and works out what the model needs."""
+
+    def _for(self, bridge: Structure) -> Self:
+        """As evidence of this structure, or an error if it cannot be."""
+        return self
 
     @classmethod
     def _pooled(cls, items: list[Self]) -> list[Self]:
@@ -104,6 +63,53 @@ class Evidence:
     def _counts(self) -> dict[str, Array]:
         """Counts in the bins of the named shares."""
         return {}
+
+    def _fields(self) -> tuple[Field, ...]:
+        return FIELDS[self.kind]
+
+    def _field(self, name: str) -> Field:
+        return next(field for field in self._fields() if field.name == name)
+
+    def _instrument(self, column: str, node: str) -> Instrument:
+        """One that reads the node itself."""
+        field = self._field(column)
+        return Instrument(node, node, field.plausible, field.unit)
+
+    def _apart(self) -> Array:
+        """A location for each row, which no other test shares."""
+        return np.char.add(self.table.digest[:12], np.arange(len(self)).astype(str))
+
+    def _origins(self, indices: Array) -> Array:
+        return np.array([f"{self.table.source}, row {r}" for r in self.table.rows[indices]], object)
+
+    def _present(
+        self,
+        instrument: Instrument,
+        location: Array,
+        values: Array,
+        variance: Array | float,
+        bound: Array | float = 0,
+    ) -> list[Readings]:
+        """The rows that have a value."""
+        has = np.flatnonzero(~np.isnan(values))
+        variance, bound = (np.broadcast_to(each, values.shape)[has] for each in (variance, bound))
+        part = Readings(instrument, location[has], values[has], variance, bound, self._origins(has))
+        return [part] if len(has) else []
+
+    def _measured(
+        self,
+        instrument: Instrument,
+        column: str,
+        location: Array,
+        cov: Array | float,
+        factor: Array | float = 1.0,
+    ) -> list[Readings]:
+        """A column's positive values, if the table has it, with an error in proportion."""
+        if column not in self.table.columns:
+            return []
+        logs = np.log(factor * self.table.columns[column])
+        bound = self.table.columns.get(f"{column}_bound", 0)
+        return self._present(instrument, location, logs, np.log1p(np.square(cov)), bound)
 
     def __len__(self) -> int:
         return len(self.table.rows)

@@ -6,11 +6,15 @@ import xarray as xr
 
 from bridgerel.errors import InputError
 from bridgerel.inference.evidence import Evidence
-from bridgerel.inference.materials import Cores, Rebar, Rebound
+from bridgerel.inference.indirect import Rebound, Upv
+from bridgerel.inference.materials import Cores, Cylinders, Rebar
+from bridgerel.inference.surveys import Corrosion, CoverMeter
 from bridgerel.inference.traffic import Wim
 from bridgerel.io.tables import Table
 
-KINDS: dict[str, type[Evidence]] = {kind.kind: kind for kind in (Rebound, Cores, Rebar, Wim)}
+KINDS: dict[str, type[Evidence]] = {
+    kind.kind: kind for kind in (Rebound, Upv, Cores, Cylinders, Rebar, Corrosion, CoverMeter, Wim)
+}
 
 
 def restore(group: xr.Dataset) -> Evidence:

@@ -2,9 +2,12 @@
 
 At a location the nodes' normal scores follow the copula network. Each log-reading is linear in one
 of them, with a normal error. So a location's readings are jointly normal, and their density is
-built up one instrument at a time, as in a Kalman filter.
+built up one instrument at a time, as in a Kalman filter. A wild reading is left out of that, and a
+censored one is summed over the values that it may have.
 """
 
+import itertools
+import math
 from collections.abc import Sequence
 from functools import partial
 from types import ModuleType
@@ -12,78 +15,96 @@ from types import ModuleType
 import numpy as np
 
 from bridgerel._types import Array, Tensor, Theta
-from bridgerel.inference.evidence import Anchor, Instrument, Readings, Term
+from bridgerel.inference.instruments import Instrument, Readings, Sheet, instruments_of
+from bridgerel.inference.mixture import WILD, Cases, Mixture
+from bridgerel.inference.terms import Anchor
 from bridgerel.probability.marginals import LogNormal
-from bridgerel.probability.network import Network, add, dot
+from bridgerel.probability.network import Loading, Network, add, dot
 
-_MOST_INDIRECT = 500
+MOST_INDIRECT = 500
 """More locations than this with only indirect readings would only make the posterior thinner."""
 
 
-def location_terms(network: Network, readings: Sequence[Readings]) -> list[Term]:
-    """One term for each set of instruments whose nodes the network joins."""
+def joined(network: Network, instruments: Sequence[Instrument]) -> list[tuple[Instrument, ...]]:
+    """The sets of instruments whose nodes the network joins."""
     groups: list[tuple[set[str], set[Instrument]]] = []
-    for instrument in {part.instrument for part in readings}:
+    for instrument in instruments:
         nodes, members = set(network.ancestry([instrument.node])), {instrument}
         for group in [group for group in groups if group[0] & nodes]:
             groups.remove(group)
             nodes, members = nodes | group[0], members | group[1]
         groups.append((nodes, members))
-    terms = []
-    for nodes, members in groups:
-        instruments = tuple(sorted(members, key=lambda instrument: instrument.name))
-        own = [part for part in readings if part.instrument in members]
-        data = _pool(*by_location(own, instruments), instruments)
-        joined = network.ancestry(nodes)
+    return [tuple(each for each in instruments if each in members) for _, members in groups]
+
+
+def location_mixtures(network: Network, readings: Sequence[Readings]) -> list[Mixture]:
+    mixtures = []
+    for instruments in joined(network, [i for i in instruments_of(readings) if not i.gauge]):
+        sheet = Sheet.of(readings, instruments)
+        own = network.ancestry(instrument.node for instrument in instruments)
         anchors = tuple(
             anchor
-            for column, instrument in enumerate(instruments, start=1)
-            for anchor in _anchors(
-                joined, instrument, data[:, [0, column, column + len(instruments)]]
+            for instrument, values, precision in zip(
+                instruments, sheet.value.T, sheet.precision.T, strict=True
             )
+            for anchor in _anchors(own, instrument, values[precision > 0])
         )
-        key = tuple(instrument.name for instrument in instruments)
-        terms.append(Term(key, data, partial(_logp, joined, instruments), anchors))
-    return sorted(terms, key=lambda term: str(term.key))
+        names = tuple(instrument.name for instrument in instruments)
+        logp = partial(_logp, own, instruments)
+        mixtures.append(Mixture(instruments, names, _cases(sheet, instruments), logp, anchors))
+    return mixtures
 
 
-def by_location(
-    readings: Sequence[Readings], instruments: Sequence[Instrument]
-) -> tuple[Array, Array]:
-    """Values and precisions: a row for each location, and a column for each instrument.
-
-    Repeated readings become their weighted mean, which holds all that they say.
-    """
-    places = np.unique(np.concatenate([part.location for part in readings]))
-    total, precision = np.zeros((2, len(places), len(instruments)))
-    for part in readings:
-        rows, column = np.searchsorted(places, part.location), instruments.index(part.instrument)
-        np.add.at(total[:, column], rows, part.log_value / part.variance)
-        np.add.at(precision[:, column], rows, 1 / part.variance)
-    return total / np.where(precision > 0, precision, 1), precision
-
-
-def _pool(values: Array, precision: Array, instruments: Sequence[Instrument]) -> Array:
-    """Rows of (weight, values, precisions), with long runs of like locations made short.
-
-    The log-density is quadratic in the values. So any number of locations with the same precisions
-    can be replaced, exactly, by a few weighted points with their mean and covariance.
-    """
-    patterns, pattern = np.unique(precision, axis=0, return_inverse=True)
-    count, rows = len(instruments), []
+def _cases(sheet: Sheet, instruments: Sequence[Instrument]) -> list[Cases]:
+    both = np.hstack([sheet.precision, sheet.bound])
+    patterns, pattern = np.unique(both, axis=0, return_inverse=True)
     direct = np.array([instrument.calibration is None for instrument in instruments])
+    cases = []
     for index, shared in enumerate(patterns):
-        points = values[pattern.ravel() == index]
-        weight = max(len(points) / (2 * count), 1.0)
-        if not shared[direct].any():
-            weight = min(weight, _MOST_INDIRECT / (2 * count))
-        if weight > 1:
-            centre = points.mean(axis=0)
-            _, spread, axes = np.linalg.svd(points - centre, full_matrices=False)
-            steps = np.sqrt(count / len(points)) * spread[:, None] * axes
-            points = centre + np.vstack([steps, -steps])
-        rows += [[weight, *point, *shared] for point in points]
-    return np.array(rows)
+        precision, bound = np.split(shared, 2)
+        rows = pattern.ravel() == index
+        most = math.inf if precision[direct].any() else MOST_INDIRECT
+        ways, wild = _ways(instruments, precision, bound)
+        cases.append(Cases(sheet.value[rows], sheet.origin[rows], ways, wild, most))
+    return cases
+
+
+def _ways(instruments: Sequence[Instrument], precision: Array, bound: Array) -> tuple[Array, Array]:
+    """Rows of (log-weight, shifts, precisions): no reading is wild, or one is, or all are."""
+    seen = precision > 0
+    masks = np.unique([0 * seen, *np.diag(seen)[seen], seen], axis=0).astype(bool)
+    steps = (32, 32, 16, 8)[min(np.count_nonzero(bound), 3)]
+    ways, wild = [], []
+    for mask in masks:
+        options = map(partial(_options, steps), instruments, precision, bound, mask)
+        for choice in itertools.product(*options):
+            weights, shifts, precisions = zip(*choice, strict=True)
+            ways.append([sum(weights), *shifts, *precisions])
+            wild.append(mask)
+    return np.array(ways), np.array(wild)
+
+
+def _options(
+    steps: int, instrument: Instrument, precision: float, bound: float, wild: bool
+) -> list[tuple[float, float, float]]:
+    """What one reading may be, as (log-weight, shift, precision).
+
+    Beyond a bound, normal kernels tile the line, wider as they go. Their variance grows in
+    proportion to the distance, which keeps their sum level but for a small shift of its edge.
+    """
+    if not precision:
+        return [(0.0, 0.0, 0.0)]
+    if wild:
+        return [(math.log(WILD / (2 if bound else instrument.width)), 0.0, 0.0)]
+    weight, shift, kernel = np.ones(1), np.zeros(1), np.zeros(1)
+    if bound:
+        t = (np.arange(steps) + 0.5) / steps
+        weight = 2 * instrument.width * t / steps
+        shift, kernel = instrument.width * t**2, (0.55 * weight) ** 2
+        shift = bound * (shift + kernel / shift / 2)
+    sharp = 1 / (1 / precision + kernel)
+    logs = np.log((1 - WILD) * weight * np.sqrt(sharp / (2 * np.pi)))
+    return list(zip(logs, shift, sharp, strict=True))
 
 
 def response(
@@ -99,11 +120,32 @@ def response(
     return intercept + slope * centre, slope * spread, noise
 
 
-def _anchors(network: Network, instrument: Instrument, rows: Array) -> list[Anchor]:
+def sights(
+    network: Network, instruments: Sequence[Instrument], theta: Theta, xp: ModuleType
+) -> list[tuple[Tensor, Loading, Tensor]]:
+    """Each log-reading's mean, its loading on independent normal scores, and the variance left."""
+    loadings, names = network.loadings(theta, xp), [each.name for each in instruments]
+    leaders = {each.follows[0] for each in instruments if each.follows}
+    found = []
+    for instrument in instruments:
+        expected, spread, noise = response(network, instrument, theta, xp)
+        sees = add({}, spread, loadings[instrument.node])
+        if instrument.name in leaders:
+            sees[f"error of {instrument.name}"], noise = xp.sqrt(noise), 0.0
+        elif instrument.follows and instrument.follows[0] in names:
+            leader, correlation = instrument.follows
+            sees[f"error of {leader}"] = theta[correlation] * xp.sqrt(noise)
+            noise = noise * (1 - theta[correlation] ** 2)
+        found.append((expected, sees, noise))
+    return found
+
+
+def _anchors(network: Network, instrument: Instrument, values: Array) -> list[Anchor]:
     """Many readings fix their own scatter and mean, but not the instrument's part in them."""
-    weights, values, _ = rows[rows[:, 2] > 0].T
-    count, mean = weights.sum(), np.average(values, weights=weights)
-    variance = np.average((values - mean) ** 2, weights=weights) + 1e-4  # never quite zero
+    stray = np.abs(values - np.median(values))
+    values = values[stray <= 6 * np.median(stray) + 0.1]
+    count, mean = min(len(values), MOST_INDIRECT), float(values.mean())
+    variance = float(values.var()) + 1e-4  # never quite zero
 
     def of_spread(theta: Theta, summary: Tensor, xp: ModuleType) -> tuple[Tensor, Tensor]:
         _, spread, noise = response(network, instrument, theta, xp)
@@ -123,15 +165,13 @@ def _anchors(network: Network, instrument: Instrument, rows: Array) -> list[Anch
 def _logp(
     network: Network, instruments: Sequence[Instrument], theta: Theta, row: Tensor, xp: ModuleType
 ) -> Tensor:
-    loadings = network.loadings(theta, xp)
-    # The belief about the network's independent scores at each location, given the readings so far.
+    seen = sights(network, instruments, theta, xp)
+    # The belief about the independent scores at a location, given the readings so far.
     mean: dict[str, Tensor] = {}
-    covariance: dict[str, dict[str, Tensor]] = {name: {name: 1.0} for name in network}
-    total: Tensor = 0.0
-    for column, instrument in enumerate(instruments, start=1):
+    covariance: dict[str, Loading] = {name: {name: 1.0} for _, sees, _ in seen for name in sees}
+    total = row[1]
+    for column, (expected, sees, noise) in enumerate(seen, start=2):
         value, precision = row[column], row[column + len(instruments)]
-        expected, spread, noise = response(network, instrument, theta, xp)
-        sees = add({}, spread, loadings[instrument.node])
         gain = {name: dot(line, sees) for name, line in covariance.items()}
         surprise = value - expected - dot(mean, sees)
         # The reading's variance over that of its own error: 1 where there is no reading.
@@ -142,4 +182,4 @@ def _logp(
         covariance = {
             name: add(line, -weight * gain[name], gain) for name, line in covariance.items()
         }
-    return row[0] * total
+    return total

@@ -1,7 +1,7 @@
-"""Tests of concrete and steel: the rebound hammer, cores and bar coupons."""
+"""Tests that break a specimen: cores, construction cylinders or cubes, and bar coupons."""
 
-import re
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from types import ModuleType
 from typing import Self
 
@@ -9,99 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bridgerel._types import Array, FilePath, Tensor, Theta
-from bridgerel.calibrations import REBOUND_REFERENCE
 from bridgerel.errors import InputError
-from bridgerel.inference.evidence import Evidence, Instrument, Readings
-from bridgerel.io.fields import plain
-
-_ROUNDING_ERROR = 0.01  # of a whole rebound number
-
-
-def _hammer(theta: Theta, xp: ModuleType) -> tuple[Tensor, Tensor, Tensor]:
-    slope = theta["rebound_slope"]
-    intercept = xp.log(theta["rebound_level"]) - slope * np.log(REBOUND_REFERENCE)
-    return intercept, slope, theta["rebound_scatter"] ** 2
-
-
-_HAMMER = Instrument(
-    "rebound", "fc", _hammer, level=("rebound_level",), spread=("rebound_slope", "rebound_scatter")
-)
-
-
-def _place(label: str) -> str:
-    """So that "B1-C01", "b1_c1" and "B1 C1" are one place, and "1.0" is "1". "1-2" is not "12"."""
-    text = re.sub(r"^(\d+)\.0+$", r"\1", plain(label))
-    text = re.sub(r"(?<=\w)[ -]+(?=\w)", " ", text)
-    text = re.sub(r"(?<![\d.])0+(?=\d)", "", text)
-    return re.sub(r"(?<!\d) | (?!\d)", "", text)
-
-
-def _locations(labels: Array) -> Array:
-    distinct, where = np.unique(labels, return_inverse=True)
-    return np.array([_place(label) for label in distinct])[where]
-
-
-def pairing_notes(evidence: Sequence[Evidence]) -> list[str]:
-    """Says how many cores calibrate the hammer, since a label that differs would go unseen."""
-    hammered, cored = (
-        {
-            _place(label)
-            for e in evidence
-            if isinstance(e, kind)
-            for label in set(e.table.columns["location"])
-        }
-        for kind in (Rebound, Cores)
-    )
-    shared = f"{len(hammered & cored)} of {len(cored)} cored locations were also hammered."
-    return [shared] if hammered and cored else []
-
-
-def _direct(
-    node: str, location: Array, values: Array | None, error: Array | float
-) -> list[Readings]:
-    """Of an instrument that needs no calibration, at the rows that have a value."""
-    if values is None or not (has := ~np.isnan(values)).any():
-        return []
-    variance = np.broadcast_to(np.log1p(np.square(error)), values.shape)
-    return [Readings(Instrument(node, node), location[has], np.log(values[has]), variance[has])]
+from bridgerel.inference.evidence import Evidence, require_cov
+from bridgerel.inference.instruments import Instrument, Readings
+from bridgerel.io.labels import places
+from bridgerel.probability.marginals import LogNormal
 
 
 def _require_errors(evidence: Evidence) -> None:
     for name, value in evidence.options.items():
-        if not (isinstance(value, int | float) and 0.001 <= value <= 1):
-            raise InputError(
-                f"{name} is a coefficient of variation, from 0.001 to 1, not {value!r}."
-            )
-
-
-class Rebound(Evidence):
-    """Rebound numbers. Those at one location count as one test, by their median.
-
-    The hammer's calibration is uncertain and common to the site: `rebound_level`, `rebound_slope`
-    and `rebound_scatter`. Only cores can fix it.
-    """
-
-    kind = "rebound"
-
-    def __init__(self, *, location: Sequence[str | int], rebound: ArrayLike) -> None:
-        self._from_columns({"location": location, "rebound": rebound})
-
-    @classmethod
-    def read(cls, path: FilePath, *, columns: Mapping[str, str] | None = None) -> Self:
-        """From a table with `location`, and `rebound` or numbered readings side by side.
-
-        `columns` gives the file's own heading for a name, as in `{"location": "Element"}`.
-        """
-        return cls._from_file(path, columns)
-
-    def _readings(self) -> list[Readings]:
-        places, where = np.unique(_locations(self.table.columns["location"]), return_inverse=True)
-        values = self.table.columns["rebound"]
-        ordered, counts = values[np.lexsort((values, where))], np.bincount(where)
-        starts = np.cumsum(counts) - counts
-        median = (ordered[starts + (counts - 1) // 2] + ordered[starts + counts // 2]) / 2
-        variance = np.full(len(places), _ROUNDING_ERROR**2)
-        return [Readings(_HAMMER, places, np.log(median), variance)]
+        require_cov(name, value)
 
 
 def core_correction(strength: Array, diameter: Array, length: Array) -> tuple[Array, Array]:
@@ -171,14 +88,65 @@ class Cores(Evidence):
 
     def _readings(self) -> list[Readings]:
         columns = self.table.columns
-        location = _locations(columns["location"])
+        location, options = places(columns["location"]), self.options
         factor, cov = core_correction(columns["strength"], *self._sizes())
+        fc, modulus = self._instrument("strength", "fc"), self._instrument("modulus", "Ec")
         return [
-            *_direct(
-                "fc", location, factor * columns["strength"], np.hypot(self.options["error"], cov)
-            ),
-            *_direct("Ec", location, columns.get("modulus"), self.options["modulus_error"]),
+            *self._measured(fc, "strength", location, np.hypot(options["error"], cov), factor),
+            *self._measured(modulus, "modulus", location, options["modulus_error"]),
         ]
+
+
+@dataclass(frozen=True)
+class _Cast:
+    """A batch's specimens scatter less than the concrete in place, and about another mean."""
+
+    shape: str
+
+    def __call__(self, theta: Theta, xp: ModuleType) -> tuple[Tensor, Tensor, Tensor]:
+        _, spread = LogNormal("fc_mean", "fc_cov").log_moments(theta, xp)
+        slope, factor = theta["cylinder_spread"], theta["in_place_factor"]
+        if self.shape == "cube":
+            factor = factor * theta["cube_factor"]
+        shift = slope * (1 - slope) * spread**2 / 2  # so that the factor is one of means
+        return (1 - slope) * xp.log(theta["fc_mean"]) + shift - xp.log(factor), slope, 0.0
+
+
+class Cylinders(Evidence):
+    """Strengths (MPa) of standard specimens cast during construction, one result for each batch.
+
+    They see today's concrete only through `in_place_factor`, which no number of them can fix.
+    `shape` is "cylinder" or "cube". `error` is the test's coefficient of variation.
+    """
+
+    kind = "cylinders"
+
+    def __init__(
+        self, *, strength: ArrayLike, shape: str = "cylinder", error: float = 0.04
+    ) -> None:
+        self._from_columns({"strength": strength}, shape=shape, error=error)
+
+    @classmethod
+    def read(
+        cls,
+        path: FilePath,
+        *,
+        columns: Mapping[str, str] | None = None,
+        shape: str = "cylinder",
+        error: float = 0.04,
+    ) -> Self:
+        """From a table with `strength`."""
+        return cls._from_file(path, columns, shape=shape, error=error)
+
+    def _prepare(self) -> None:
+        require_cov("error", self.options["error"])
+        if self.options["shape"] not in ("cylinder", "cube"):
+            raise InputError(f'shape is "cylinder" or "cube", not {self.options["shape"]!r}.')
+
+    def _readings(self) -> list[Readings]:
+        shape, direct = self.options["shape"], self._instrument("strength", "fc")
+        cast: Instrument = replace(direct, name=f"{shape}s", calibration=_Cast(shape))
+        return self._measured(cast, "strength", self._apart(), self.options["error"])
 
 
 class Rebar(Evidence):
@@ -200,12 +168,15 @@ class Rebar(Evidence):
         _require_errors(self)
         if "fu" in self.table.columns:
             below = self.table.columns["fu"] < self.table.columns["fy"]
+            below &= (self.table.columns.get("fu_bound", 0) <= 0) & (
+                self.table.columns.get("fy_bound", 0) >= 0
+            )
             self.table.require(~below, "fu", "the tensile strength is below the yield strength.")
 
     def _readings(self) -> list[Readings]:
-        bar = np.char.add(self.table.digest[:12], np.arange(len(self)).astype(str))
-        columns, error = self.table.columns, self.options["error"]
+        bar, error = self._apart(), self.options["error"]
         return [
-            *_direct("fy", bar, columns["fy"], error),
-            *_direct("fu", bar, columns.get("fu"), error),
+            part
+            for name in ("fy", "fu")
+            for part in self._measured(self._instrument(name, name), name, bar, error)
         ]

@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
+import xarray as xr
 
 from bridgerel._types import Array, Tensor
 from bridgerel.checks import Check
 from bridgerel.inference import conflict
-from bridgerel.inference.evidence import Evidence, Term
-from bridgerel.inference.locations import location_terms
+from bridgerel.inference.evidence import Evidence
+from bridgerel.inference.likelihood import Likelihood
+from bridgerel.inference.predictive import predictive_groups
+from bridgerel.inference.terms import Term
 from bridgerel.probability.distributions import Prior
 from bridgerel.probability.network import Network
 from bridgerel.probability.parameters import Parameters
@@ -29,8 +32,11 @@ class Posterior:
     """Arrays have a row for each draw, chain after chain.
 
     `sampled` names what the evidence touched. Everything else keeps its prior draws.
+    `parameters` are the model's and the instruments' own. `predictive` has ArviZ's groups.
     """
 
+    parameters: Parameters
+    predictive: Mapping[str, xr.Dataset]
     prior: Mapping[str, Array]
     updated: Mapping[str, Array]
     sampled: tuple[str, ...]
@@ -67,35 +73,37 @@ class Inference:
         self._samplers: dict[tuple[Hashable, ...], Sampler] = {}
 
     def fit(self, evidence: Sequence[Evidence], seed: int) -> Posterior:
+        likelihood = Likelihood.of(self.parameters, self.network, evidence)
+        parameters, readings = likelihood.parameters, likelihood.readings
         prior = self.parameters.draw(CHAINS * DRAWS, seed)
-        evidence = [
-            pooled
-            for kind in dict.fromkeys(type(item) for item in evidence)
-            for pooled in kind._pooled([item for item in evidence if type(item) is kind])
-        ]
-        readings = [part for item in evidence for part in item._readings()]
-        terms = location_terms(self.network, readings)
-        terms += sorted((t for item in evidence for t in item._terms()), key=lambda t: str(t.key))
-        sampled, diverging, convergence = self._sample(terms, seed)
-        updated = prior | self.parameters.complete(prior | sampled)
-        counts = [item._counts() for item in evidence]
-        for shares in self.parameters.shares:
-            if seen := [each[shares.name] for each in counts if shares.name in each]:
-                updated[shares.name] = shares.draw(CHAINS * DRAWS, seed, np.sum(seen, axis=0))
-        distances = conflict.prior_distances(self.parameters, sampled)
-        misfits = conflict.unexplained(self.network, readings, updated)
+        for name in (name for name in parameters if name not in prior):
+            prior[name] = parameters[name].quantile(stream(seed, name).random(CHAINS * DRAWS))
+        sampled, diverging, convergence = self._sample(parameters, likelihood.terms, seed)
+        updated = prior | parameters.complete(prior | sampled)
+        for shares in parameters.shares:
+            if (counts := likelihood.counts.get(shares.name)) is not None:
+                updated[shares.name] = shares.draw(CHAINS * DRAWS, seed, counts)
+        scalars = {name: updated[name] for name in parameters}
+        suspects = likelihood.suspects(scalars)
+        distances = conflict.prior_distances(parameters, sampled)
+        misfits = conflict.unexplained(self.network, readings, scalars, suspects)
         checks = (
             convergence,
             conflict.conflict_check(distances, misfits),
             *conflict.repeats_check(readings),
+            *conflict.wild_check(readings, suspects),
         )
-        return Posterior(prior, updated, tuple(sampled), diverging, checks)
+        stages = {"prior": {name: prior[name] for name in parameters}, "posterior": scalars}
+        predictive = predictive_groups(self.network, readings, stages, seed)
+        return Posterior(parameters, predictive, prior, updated, tuple(sampled), diverging, checks)
 
-    def _sample(self, terms: Sequence[Term], seed: int) -> tuple[dict[str, Array], Array, Check]:
-        spy = _Spy(self.parameters)
+    def _sample(
+        self, parameters: Parameters, terms: Sequence[Term], seed: int
+    ) -> tuple[dict[str, Array], Array, Check]:
+        spy = _Spy(parameters)
         for term in terms:
             term.logp(spy, term.data[0], np)
-        free = [name for name in self.parameters if name in spy.asked]
+        free = [name for name in parameters if name in spy.asked]
         if not free:
             message = "The evidence touches no uncertain parameter, so nothing was sampled."
             return {}, np.zeros(CHAINS * DRAWS, bool), Check("convergence", True, message)
@@ -103,7 +111,7 @@ class Inference:
 
         key = tuple(term.key for term in terms)
         if key not in self._samplers:
-            self._samplers[key] = Sampler(self.parameters, free, terms)
+            self._samplers[key] = Sampler(parameters, free, terms)
         own_seed = int(stream(seed, "sampler").integers(2**62))
         for thinning, acceptance in _EFFORTS:
             chains, diverged = self._samplers[key].sample(

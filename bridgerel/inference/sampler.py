@@ -13,7 +13,8 @@ import xarray as xr
 from bridgerel._types import Array, Tensor, Theta
 from bridgerel.errors import InputError
 from bridgerel.inference.density import Density, compile_density
-from bridgerel.inference.evidence import Term
+from bridgerel.inference.starts import modes
+from bridgerel.inference.terms import Term
 from bridgerel.probability.distributions import Prior
 from bridgerel.probability.parameters import Parameter, Parameters
 
@@ -89,7 +90,8 @@ class Sampler:
         )
         anchoring, *likelihoods = model.replace_rvs_by_values(model.potentials)
         parts = [(priors + anchoring, []), *zip(likelihoods, rows, strict=True)]
-        return compile_density(model.value_vars, [*chain(*summaries)], parts)
+        mixed = [index for index, term in enumerate(terms, start=1) if term.mixed]
+        return compile_density(model.value_vars, [*chain(*summaries)], parts, mixed)
 
     def _theta(
         self, bounded: Theta, scores: Tensor, summaries: Sequence[Tensor], xp: ModuleType
@@ -131,8 +133,11 @@ class Sampler:
         def logp(point: Array) -> tuple[float, Array]:
             return self._density(point, *data)
 
+        peaks = modes(lambda x, *own: self._density(x, *data[:2], *own), self._start, terms)
+
         def start(seed: int) -> Array:
-            return np.asarray(self._start + np.random.default_rng(seed).uniform(-0.5, 0.5, size))
+            rng = np.random.default_rng(seed)
+            return np.asarray(rng.choice(peaks) + rng.uniform(-0.2, 0.2, size))
 
         model = from_pyfunc(
             size,

@@ -11,7 +11,8 @@ from scipy import special, stats
 
 from bridgerel._types import Array, FilePath, Tensor, Theta
 from bridgerel.errors import InputError, suggest
-from bridgerel.inference.evidence import Evidence, Term
+from bridgerel.inference.evidence import Evidence
+from bridgerel.inference.terms import Term
 from bridgerel.io.field_tests import screen_traffic
 from bridgerel.loads.traffic import AXLE_COUNTS, WEIGHT_EDGES, WIM_TOLERANCES
 from bridgerel.probability.network import normal_correlation

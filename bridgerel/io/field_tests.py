@@ -1,8 +1,10 @@
 """Reads each kind of test file, by its columns. docs/test-files.md lists them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from bridgerel._types import Array, FilePath
+from bridgerel.errors import InputError
 from bridgerel.io.fields import Field, with_headings
 from bridgerel.io.mon import is_mon, read_mon
 from bridgerel.io.screening import screen
@@ -27,6 +29,25 @@ _WEIGHT = {
 
 _LOCATION = Field("location", "loc|point|test location|ubicacion|localizacion|punto|zona")
 
+_STRENGTH = Field(
+    "strength",
+    "f'?c|(?:core|compressive|cylinder|cube) strength|resistencia(?: a(?: la)? compresion)?",
+    "a concrete strength",
+    (2, 150),
+    _STRESS,
+    censored=True,
+)
+_VELOCITY = {"m/s": 1.0, "km/s": 1000.0, "ft/s": 0.3048, "mm/us": 1000.0, "mm/μs": 1000.0}
+_SHARE = {"fraction": 1.0, "%": 0.01}
+
+
+def _size(name: str, aliases: str, noun: str, plausible: tuple[float, float]) -> Field:
+    return Field(name, aliases, noun, plausible, _LENGTH, required=False)
+
+
+_EXTRAS = ("direction", "x", "y")
+"""A file is used without these columns, and with a note, if they hold something else."""
+
 FIELDS = {
     "rebound": (
         _LOCATION,
@@ -38,17 +59,58 @@ FIELDS = {
             (5, 100),
             series="|r|rn|q|n|rebound|reading|impact|blow|hit|shot|rebote|lectura|golpe|impacto"
             "|disparo|l",
+            censored=True,
         ),
+        Field(
+            "direction",
+            "impact (?:direction|angle)|angle|orientation|direccion(?: de impacto)?|angulo",
+            required=False,
+        ),
+    ),
+    "upv": (
+        _LOCATION,
+        Field(
+            "velocity",
+            "v|vp|upv|vpu|(?:ultrasonic )?pulse velocity|velocidad(?: de(?:l)? pulso)?",
+            "a pulse velocity",
+            (1000, 6500),
+            _VELOCITY,
+            censored=True,
+        ),
+    ),
+    "cylinders": (_STRENGTH,),
+    "cubes": (_STRENGTH,),
+    "corrosion": (
+        _LOCATION,
+        _size("bar_diameter", "bar|diametro de (?:la )?barra|barra", "a bar's diameter", (2, 80)),
+        _size(
+            "spiral_diameter",
+            "spiral|(?:diametro de(?:l| la)? )?(?:espiral|zuncho)",
+            "a spiral's diameter",
+            (0.5, 50),
+        ),
+        Field("bar_loss", "perdida de (?:la )?barra", "a share of area", (0, 1), _SHARE, False),
+        Field(
+            "spiral_loss",
+            "perdida de(?:l| la)? (?:espiral|zuncho)",
+            "a share of area",
+            (0, 1),
+            _SHARE,
+            False,
+        ),
+    ),
+    "cover": (
+        _LOCATION,
+        _size("pitch", "(?:spiral )?spacing|spiral pitch|paso|separacion", "a pitch", (25, 1500)),
+        _size("cover", "(?:concrete|clear) cover|recubrimiento", "a cover", (8, 300)),
+    ),
+    "measurement": (
+        Field("location", "", required=False),
+        Field("reading", "", "a reading", (-1e300, 1e300), censored=True),
     ),
     "cores": (
         _LOCATION,
-        Field(
-            "strength",
-            "f'?c|(?:core|compressive) strength|resistencia(?: a(?: la)? compresion)?",
-            "a concrete strength",
-            (2, 150),
-            _STRESS,
-        ),
+        _STRENGTH,
         Field("diameter", "dia|diam|diametro", "a core's diameter", (40, 300), _LENGTH, False),
         Field("length", "height|longitud|altura", "a core's length", (40, 700), _LENGTH, False),
         Field(
@@ -64,7 +126,12 @@ FIELDS = {
     ),
     "rebar": (
         Field(
-            "fy", "yield(?: strength| stress)?|fluencia", "a yield strength", (150, 1200), _STRESS
+            "fy",
+            "yield(?: strength| stress)?|fluencia",
+            "a yield strength",
+            (150, 1200),
+            _STRESS,
+            censored=True,
         ),
         Field(
             "fu",
@@ -73,6 +140,7 @@ FIELDS = {
             (200, 1800),
             _STRESS,
             False,
+            censored=True,
         ),
     ),
     "wim": (
@@ -100,7 +168,16 @@ FIELDS = {
 def read_test(path: FilePath, kind: str, columns: Mapping[str, str] | None = None) -> Table:
     """`columns` gives the file's own heading for any of the kind's names."""
     fields = with_headings(FIELDS[kind], columns or {})
-    return read_mon(path) if kind == "wim" and is_mon(path) else read_table(path, fields)
+    if kind == "wim" and is_mon(path):
+        return read_mon(path)
+    try:
+        return read_table(path, fields)
+    except InputError as error:
+        needed = [field for field in fields if field.name not in _EXTRAS or field.heading]
+        if len(needed) == len(fields):
+            raise
+        table, why = read_table(path, needed), str(error).splitlines()[0]
+        return replace(table, notes=(*table.notes, why.removeprefix(f"{path}, ").rstrip(".")))
 
 
 def screen_traffic(table: Table) -> tuple[Array, tuple[str, ...]]:

@@ -11,6 +11,11 @@ from bridgerel.io import netcdf
     [
         br.Rebound(location=["Pila ñ", "2"], rebound=[35, 37]),
         br.Cores(location=[1, 2], strength=[30, 25], modulus=[None, 25e3], x=[1, 2], error=0.1),
+        br.Rebound(location=[1, 2], rebound=["<10", 37], direction=["up", 45], curve=lambda r: r),
+        br.Upv(location=[1], velocity=[4000]),
+        br.Cylinders(strength=[30], shape="cube"),
+        br.Corrosion(location=[1], bar_loss=[0.1]),
+        br.CoverMeter(location=[1], cover=[40]),
         br.Rebar(fy=[450], fu=[700]),
         br.Wim(gvw=[200, 300, 10], accuracy="C"),
     ],

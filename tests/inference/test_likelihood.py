@@ -2,73 +2,177 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import integrate, special, stats
 
 import bridgerel as br
-from bridgerel.inference.locations import location_terms
-from bridgerel.inference.materials import core_correction, pairing_notes
+from bridgerel.assessment.gathering import pairing_notes
+from bridgerel.inference.likelihood import Likelihood
+from bridgerel.inference.materials import core_correction
 from bridgerel.inference.posterior import convergence_check
+from bridgerel.inference.predictive import simulate
 from bridgerel.inference.traffic import polyserial
 from bridgerel.nodes import NETWORK, default_parameters
 
 PARAMETERS = default_parameters()
+WILD = 0.02
 
 
 def term_of(*evidence):
-    (term,) = location_terms(NETWORK, [part for item in evidence for part in item._readings()])
+    (term,) = Likelihood.of(PARAMETERS, NETWORK, evidence).terms
     return term
 
 
-@given(st.integers(0, 1000), st.integers(4, 60))
-def test_readings_at_shared_locations_have_their_multivariate_normal_density(seed, places):
-    rng = np.random.default_rng(seed)
-    rebound, strength = rng.uniform(30, 45, places), rng.uniform(20, 40, places)
-    modulus = np.where(np.arange(places) % 3, rng.uniform(2e4, 3e4, places), np.nan)
-    hammered, cored = np.arange(places) >= 2, rng.random(places) < 0.7
-    cored[:2] = True
-    term = term_of(
-        br.Rebound(location=[f"P{i}" for i in np.flatnonzero(hammered)], rebound=rebound[hammered]),
-        br.Cores(
-            location=[f"p {i}" for i in np.flatnonzero(cored)],
-            strength=strength[cored],
-            modulus=modulus[cored],
-        ),
-    )
+def log_likelihood(term, theta):
+    return term.total({name: np.full((1, 1), value) for name, value in theta.items()}).item()
 
-    def direct(t):
-        s_fc, s_ec = np.sqrt(np.log1p(np.array([t["fc_cov"], t["Ec_cov"]]) ** 2))
-        rho, slope = 2 * np.sin(np.pi / 6 * t["fc_Ec_correlation"]), t["rebound_slope"]
-        m_fc, m_ec = np.log(t["fc_mean"]) - s_fc**2 / 2, np.log(t["Ec_mean"]) - s_ec**2 / 2
-        mean = np.array([np.log(t["rebound_level"]) + slope * (m_fc - np.log(25)), m_fc, m_ec])
-        factor = np.array([[slope * s_fc, 0], [s_fc, 0], [s_ec * rho, s_ec * np.sqrt(1 - rho**2)]])
-        errors = [t["rebound_scatter"] ** 2 + 0.01**2, *[np.log1p(0.04**2)] * 2]
-        covariance = factor @ factor.T + np.diag(errors)
-        seen = np.column_stack([hammered, cored, cored & ~np.isnan(modulus)])
-        return sum(
-            stats.multivariate_normal(mean[k], covariance[np.ix_(k, k)]).logpdf(y[k])
-            for y, k in zip(np.log([rebound, strength, modulus]).T, seen, strict=True)
+
+def some_theta(rng):
+    return PARAMETERS.quantiles(rng.uniform(0.05, 0.95, len(PARAMETERS)))
+
+
+def log_moments(t, node):
+    variance = np.log1p(t[f"{node}_cov"] ** 2)
+    return np.log(t[f"{node}_mean"]) - variance / 2, np.sqrt(variance)
+
+
+def joint(t):
+    """Of ln(rebound, velocity, core strength, modulus) at one location, written out in full."""
+    (m_fc, s_fc), (m_ec, s_ec) = log_moments(t, "fc"), log_moments(t, "Ec")
+    rho = 2 * np.sin(np.pi / 6 * t["fc_Ec_correlation"])
+    laws = [(np.log(t[f"{n}_level"]), t[f"{n}_slope"]) for n in ("rebound", "upv")]
+    mean = np.array([*(a + b * (m_fc - np.log(25)) for a, b in laws), m_fc, m_ec])
+    factor = np.array(
+        [*([b * s_fc, 0] for _, b in laws), [s_fc, 0], [s_ec * rho, s_ec * np.sqrt(1 - rho**2)]]
+    )
+    r, v = t["rebound_scatter"], t["upv_scatter"]
+    errors = np.diag([r**2 + 0.01**2, v**2 + 0.003**2, *[np.log1p(0.04**2)] * 2])
+    errors[0, 1] = errors[1, 0] = t["sonreb_correlation"] * r * v
+    return mean, factor @ factor.T + errors
+
+
+def robust_density(t, logs):
+    """No reading is wild, or one, or all. A wild one is uniform in logs over its column's range."""
+    mean, covariance = joint(t)
+    widths = np.log([100 / 5, 6500 / 1000, 150 / 2, 80_000 / 3000])
+    seen = tuple(np.flatnonzero(~np.isnan(logs[0])))
+    parts = []
+    for wild in {(), *((i,) for i in seen), seen}:
+        k = [i for i in seen if i not in wild]
+        part = np.full(
+            len(logs), np.log(WILD / widths[list(wild)]).sum() + len(k) * np.log(1 - WILD)
         )
+        if k:
+            part += stats.multivariate_normal(mean[k], covariance[np.ix_(k, k)]).logpdf(logs[:, k])
+        parts.append(part)
+    return special.logsumexp(parts, axis=0).sum()
 
-    first, second = (
-        PARAMETERS.quantiles(rng.uniform(0.05, 0.95, len(PARAMETERS))) for _ in range(2)
-    )
-    ours = np.sum(term.logp(first, term.data.T, np) - term.logp(second, term.data.T, np))
-    assert ours == pytest.approx(direct(first) - direct(second), rel=1e-7)
+
+def evidence_of(logs):
+    values, has = np.exp(logs).T, ~np.isnan(logs).T
+    made = [
+        lambda k: br.Rebound(location=[f"P{i}" for i in k], rebound=values[0, k]),
+        lambda k: br.Upv(location=[f"P-{i:02}" for i in k], velocity=values[1, k]),
+        lambda k: br.Cores(
+            location=[f"p {i}" for i in k], strength=values[2, k], modulus=values[3, k]
+        ),
+    ]
+    return [make(np.flatnonzero(k)) for make, k in zip(made, has, strict=False) if k.any()]
+
+
+@given(st.integers(0, 1000), st.integers(1, 20))
+def test_readings_at_shared_locations_have_their_mixture_of_multivariate_normals(seed, places):
+    rng = np.random.default_rng(seed)
+    logs = np.log(rng.uniform([30, 3000, 10, 2e4], [45, 4500, 60, 3e4], (places, 4)))
+    logs[rng.random(logs.shape) < 0.3] = np.nan
+    logs[np.isnan(logs[:, 2]), 3] = np.nan
+    logs[np.isnan(logs).all(axis=1), 0] = 3.5
+    t = some_theta(rng)
+    expected = sum(robust_density(t, row[None]) for row in logs)
+    assert log_likelihood(term_of(*evidence_of(logs)), t) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize("columns", [1, 2, 3])
+def test_binning_a_long_file_keeps_its_likelihood(columns):
+    rng, t = np.random.default_rng(columns), PARAMETERS.medians()
+    logs = rng.multivariate_normal(*joint(t), 480)
+    logs[:3, 0], logs[:, columns:] = np.log([8, 12, 90]), np.nan
+    term, other = term_of(*evidence_of(logs)), t | {"rebound_scatter": 1.1 * t["rebound_scatter"]}
+    ours = log_likelihood(term, t) - log_likelihood(term, other)
+    # A twentieth in the log-likelihood moves no posterior by more than a twentieth of its sd.
+    assert ours == pytest.approx(robust_density(t, logs) - robust_density(other, logs), abs=0.05)
 
 
 def test_the_samplers_data_do_not_grow_with_the_rows():
-    rng = np.random.default_rng(0)
-    assert (
-        len(term_of(br.Rebound(location=range(50_000), rebound=rng.integers(25, 50, 50_000))).data)
-        == 2
+    rebound = np.random.default_rng(0).uniform(25, 50, 50_000)
+    assert len(term_of(br.Rebound(location=range(50_000), rebound=rebound)).data) <= 100
+
+
+@given(st.integers(0, 1000), st.sampled_from(["<10", "<20", "≤30", "<100", ">15", ">45"]))
+def test_a_bound_has_the_probability_of_its_side(seed, cell):
+    t = some_theta(np.random.default_rng(seed))
+    mean, covariance = joint(t)
+    gain = covariance[0, 2] / covariance[0, 0]
+    centre = mean[2] + gain * (np.log(38) - mean[0])
+    given_rebound = stats.norm(centre, np.sqrt(covariance[2, 2] - gain * covariance[0, 2]))
+    alone = stats.norm(mean[2], np.sqrt(covariance[2, 2]))
+    side = "sf" if cell[0] == ">" else "cdf"
+    paired, apart = (
+        (1 - WILD) * getattr(each, side)(np.log(float(cell[1:]))) + WILD / 2
+        for each in (given_rebound, alone)
     )
+    hammer = (1 - WILD) * stats.norm.pdf(np.log(38), mean[0], np.sqrt(covariance[0, 0]))
+    term = term_of(br.Cores(location=[1], strength=[cell]), br.Rebound(location=[1], rebound=[38]))
+    expected = np.log(hammer * paired + WILD / np.log(20) * apart)
+    assert log_likelihood(term, t) == pytest.approx(expected, abs=0.02)
 
 
-def test_the_readings_at_a_location_count_by_their_median():
-    (readings,) = br.Rebound(
-        location=list("abababb"), rebound=[30, 40, 31, 41, 60, 42, 20]
-    )._readings()
-    assert np.exp(readings.log_value) == pytest.approx([31, 40.5])
+@pytest.mark.parametrize("mean", [0.005, 0.05, 0.3])
+@pytest.mark.parametrize("cov", [0.1, 0.4, 0.8])
+def test_a_calliper_matches_quadrature(bridge, mean, cov):
+    t = PARAMETERS.medians() | {"bar_loss_mean": mean, "bar_loss_cov": cov, "calliper_bias": 1.01}
+    centre, spread = log_moments(t, "bar_loss")
+    scores = np.linspace(-7, 7, 20_001)
+    true = 1.01 * 25.4 * np.sqrt(np.maximum(1 - np.exp(centre + spread * scores), 0))
+    for reading in np.interp([-1.5, 0, 1.5], scores, true) + np.array([0.3, -0.2, 0.1]):
+        density = integrate.trapezoid(
+            stats.norm.pdf(scores) * stats.norm.pdf(reading, true, 0.3), scores
+        )
+        term = term_of(br.Corrosion(location=[1], bar_diameter=[reading])._for(bridge))
+        expected = np.log((1 - WILD) * density + WILD / (1.25 * 25.4))
+        assert log_likelihood(term, t) == pytest.approx(expected, abs=0.05)
+
+
+def test_simulated_readings_have_the_joint_distribution():
+    t, rng = PARAMETERS.medians(), np.random.default_rng(0)
+    parts = [p for e in evidence_of(joint(t)[0][None]) for p in e._readings()]
+    theta = {name: np.full((1, 1), value) for name, value in t.items()}
+    variance = np.tile([p.variance[0] for p in parts], (200_000, 1))
+    (drawn,) = simulate(NETWORK, [p.instrument for p in parts], theta, variance, rng)
+    mean, covariance = joint(t)
+    assert drawn.mean(axis=0) == pytest.approx(mean, abs=0.002)
+    assert np.cov(drawn.T) == pytest.approx(covariance, rel=0.03)
+
+
+def test_a_users_power_law_is_the_hammers_own_likelihood():
+    t, cores = PARAMETERS.medians(), br.Cores(location=[1, 2], strength=[24, 35])
+    own = br.Measurement(
+        "mine",
+        node="fc",
+        location=[1, 2, 3],
+        values=[35, 41, 38],
+        reads=lambda fc, theta: theta["rebound_level"] * (fc / 25) ** theta["rebound_slope"],
+        cov=np.sqrt(np.expm1(t["rebound_scatter"] ** 2 + 0.01**2)).item(),
+    )
+    logs = np.log([[35, np.nan, 24, np.nan], [41, np.nan, 35, np.nan], [38, *[np.nan] * 3]])
+    expected = sum(robust_density(t, row[None]) for row in logs)
+    # The two differ only in how far a wild reading may fall.
+    assert log_likelihood(term_of(own, cores), t) == pytest.approx(expected, abs=0.005)
+
+
+def test_a_laboratorys_curve_turns_readings_into_strengths():
+    for curve in ({20: 8, 40: 32}, lambda r: 0.02 * r**2):
+        (part,) = br.Rebound(location=[1, 2], rebound=[30, 50], curve=curve)._readings()
+        assert np.exp(part.value) == pytest.approx([18, 50])
 
 
 def test_cores_are_corrected_as_in_aci_214():
@@ -102,6 +206,24 @@ def test_the_convergence_check_fails_on_each_symptom(figures):
         (lambda: br.Cores(location=[1], strength=[30], length=[200]), "needs the core's diameter"),
         (lambda: br.Cores(location=[1], strength=[30], diameter=[100], length=[60]), "shorter"),
         (lambda: br.Cores(location=[1], strength=[np.nan]), "no value"),
+        (lambda: br.Upv(location=[1], velocity=[4.1]), r"velocity \(km/s\)"),
+        (lambda: br.Upv(location=[1], velocity=[4100], curve={3: 9, 4: 30}), "readings from 1000"),
+        (lambda: br.Rebound(location=[1], rebound=[30], curve={20: 30, 40: 20}), "rise"),
+        (lambda: br.Rebound(location=[1], rebound=[30], screening="iso"), "not a screening"),
+        (lambda: br.Rebound(location=[1], rebound=[30], direction="vertical"), "not a direction"),
+        (lambda: br.Cylinders(strength=[30], shape="prism"), "cylinder"),
+        (lambda: br.Corrosion(location=[1]), "needs one of"),
+        (lambda: br.Corrosion(location=[1], bar_loss=[15]), r"bar_loss \(%\)"),
+        (lambda: br.CoverMeter(location=[1], pitch=[10]), r"pitch \(cm\)"),
+        (lambda: term_of(br.Cores(location=[1, 1], strength=["<10", ">50"])), "both an upper"),
+        (lambda: br.Measurement("m", node="fc", values=[1]), "as cov or as sd"),
+        (lambda: term_of(br.Measurement("m", node="fck", values=[1], sd=1)), "no lognormal node"),
+        (
+            lambda: term_of(
+                br.Measurement("m", node="fc", values=[1], sd=1, reads=lambda fc, t: t["gain"])
+            ),
+            "no parameter 'gain'",
+        ),
         (lambda: br.Wim(gvw=[12, 25, 40]), r"gvw \(t\)"),
         (lambda: br.Wim(gvw=[300], accuracy="Z"), "accuracy class"),
     ],

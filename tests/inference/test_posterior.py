@@ -1,8 +1,11 @@
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
 
 import bridgerel as br
+from bridgerel.calibrations import POWER_LAWS
 from bridgerel.inference.posterior import Inference
 from bridgerel.nodes import NETWORK
 
@@ -45,9 +48,8 @@ def test_cores_alone_match_a_posterior_by_quadrature(bridge, prior):
     density *= lognormal(0.15, 0.4).pdf(cov)
     for value in strengths(5):
         variance = np.log1p(cov**2)
-        density *= stats.norm(np.log(mean) - variance / 2, np.sqrt(variance + 0.04**2)).pdf(
-            np.log(value)
-        )
+        sound = stats.norm(np.log(mean) - variance / 2, np.sqrt(variance + 0.04**2))
+        density *= sound.pdf(np.log(value))
     posterior = br.Model(bridge, {"fc_mean": prior} if prior else {}).fit(cores(5))
     assert_matches(posterior["fc_mean"].values, mean, density)
     assert_matches(posterior["fc_cov"].values, cov, density)
@@ -55,14 +57,19 @@ def test_cores_alone_match_a_posterior_by_quadrature(bridge, prior):
 
 def test_hammer_readings_match_a_posterior_by_importance_sampling(fit):
     rng = np.random.default_rng(1)
-    priors = {"fc_mean": (32.6, 0.25), "fc_cov": (0.15, 0.4), "rebound_level": (36, 0.25)}
-    priors |= {"rebound_slope": (0.4, 0.4), "rebound_scatter": (0.08, 0.5)}
+    priors = {
+        "fc_mean": (32.6, 0.25),
+        "fc_cov": (0.15, 0.4),
+    }
+    priors |= {f"rebound_{part}": moments for part, moments in POWER_LAWS["rebound"].items()}
     draws = {name: lognormal(*p).rvs(1_000_000, random_state=rng) for name, p in priors.items()}
     mean, cov, level, slope, scatter = draws.values()
     centre = np.log(level) + slope * np.log(mean / np.sqrt(1 + cov**2) / 25)
     spread = np.sqrt(slope**2 * np.log1p(cov**2) + scatter**2 + 0.01**2)
     readings = [24, 25, 27, 28, 30, 31, 33, 36, 29, 26]
-    weights = np.exp(sum(stats.norm.logpdf(np.log(r), centre, spread) for r in readings))
+    weights = math.prod(
+        0.98 * stats.norm.pdf(np.log(r), centre, spread) + 0.02 / np.log(20) for r in readings
+    )
     posterior = fit(br.Rebound(location=range(10), rebound=readings))
     for name, values in draws.items():
         assert_matches(posterior.updated[name], values, weights)
@@ -155,3 +162,68 @@ def test_traffic_in_two_files_is_the_same_as_in_one(fit):
     whole = fit(br.Wim(gvw=weights)).updated
     split = fit(br.Wim(gvw=weights[:900]), br.Wim(gvw=weights[900:])).updated
     assert all(np.array_equal(whole[name], split[name]) for name in whole)
+
+
+def check_of(posterior, name):
+    return next(check for check in posterior.checks if check.name == name)
+
+
+@pytest.mark.parametrize("wild", [2.6, 95.0])
+def test_one_wild_core_is_flagged_and_does_not_drag_the_posterior(fit, wild):
+    sound = fit(cores(8))
+    spoilt = fit(br.Cores(location=range(9), strength=[*strengths(8), wild]))
+    for name in ("fc_mean", "fc_cov"):
+        draws = sound.updated[name]
+        assert np.median(spoilt.updated[name]) == pytest.approx(
+            np.median(draws), abs=0.2 * draws.std()
+        )
+    assert check_of(sound, "wild_readings").passed
+    assert not check_of(spoilt, "wild_readings").passed
+    assert "Cores, row 9" in check_of(spoilt, "wild_readings").message
+    assert check_of(spoilt, "prior_conflict").passed
+
+
+def test_coupons_that_agree_far_from_the_prior_are_not_all_taken_for_wild(fit):
+    fy = 280 * np.exp(0.05 * stats.norm.ppf((np.arange(6) + 0.5) / 6))
+    posterior = fit(br.Rebar(fy=fy, fu=1.5 * fy))
+    assert posterior.updated["fy_mean"].mean() < 310
+    assert not check_of(posterior, "prior_conflict").passed
+
+
+def test_cores_below_a_bound_match_a_posterior_by_quadrature(fit):
+    mean, cov = np.meshgrid(np.linspace(5, 60, 1001), np.linspace(0.01, 0.9, 300))
+    variance = np.log1p(cov**2)
+    sound = stats.norm(np.log(mean) - variance / 2, np.sqrt(variance + 0.04**2))
+    density = lognormal(32.6, 0.25).pdf(mean) * lognormal(0.15, 0.4).pdf(cov)
+    density *= (0.98 * sound.cdf(np.log(20)) + 0.01) ** 3
+    for value in (21, 23, 26):
+        density *= 0.98 * sound.pdf(np.log(value)) + 0.02 / np.log(75)
+    posterior = fit(br.Cores(location=range(6), strength=["<20", "<20", "<20", 21, 23, 26]))
+    assert_matches(posterior.updated["fc_mean"], mean, density)
+
+
+def test_many_cubes_fix_the_mean_only_as_well_as_the_factors_are_known(fit):
+    cubes = 30 * np.exp(0.11 * stats.norm.ppf((np.arange(200) + 0.5) / 200))
+    logs = np.log(fit(br.Cylinders(strength=cubes, shape="cube")).updated["fc_mean"])
+    # Two normal beliefs in logs: the prior, and the cubes times 1.1 (CoV 0.2) times 0.8 (0.06).
+    variances = np.array([np.log1p(0.25**2), np.log1p(0.2**2) + np.log1p(0.06**2)])
+    centres = np.log([32.6, cubes.mean() * 1.1 * 0.8]) - variances / 2
+    sd = (1 / variances).sum() ** -0.5
+    assert logs.mean() == pytest.approx(np.average(centres, weights=1 / variances), abs=0.15 * sd)
+    assert logs.std() == pytest.approx(sd, rel=0.1)
+
+
+def test_surveys_find_the_loss_the_pitch_and_the_cover(fit, bridge):
+    scores = stats.norm.ppf((np.arange(16) + 0.5) / 16)
+    loss, pitch, cover = 0.2 * np.exp(0.3 * scores), 130 + 9 * scores, 38 + 5 * scores
+    posterior = fit(
+        br.Corrosion(
+            location=range(16), bar_diameter=25.4 * np.sqrt(1 - loss), spiral_loss=1.8 * loss
+        )._for(bridge),
+        br.CoverMeter(location=range(16), pitch=pitch, cover=cover)._for(bridge),
+    )
+    truth = {"bar_loss": loss, "spiral_loss": 1.8 * loss}
+    for node, values in (truth | {"pitch_ratio": pitch / 100, "cover_ratio": cover / 50}).items():
+        draws = posterior.updated[f"{node}_mean"]
+        assert draws.std() < 0.15 * values.mean()
+        assert draws.mean() == pytest.approx(values.mean(), abs=draws.std())

@@ -1,0 +1,57 @@
+"""The likelihood of a reading that is any smooth function of a lognormal node, plus an error.
+
+The node's normal score is a sum of narrow normals, and the function is taken as straight across
+each. Unlike plain quadrature, that holds however sharp the gauge is.
+"""
+
+from collections.abc import Sequence
+from functools import partial
+from types import ModuleType
+
+import numpy as np
+from scipy import special
+
+from bridgerel._types import Tensor, Theta
+from bridgerel.inference.instruments import Instrument, Readings, Sheet, instruments_of
+from bridgerel.inference.mixture import WILD, Cases, Mixture
+from bridgerel.probability.marginals import LogNormal
+from bridgerel.probability.network import Network
+
+_NARROW = 0.25
+_CENTRES = np.arange(-11, 12) * 0.375
+
+
+def gauge_mixtures(network: Network, readings: Sequence[Readings]) -> list[Mixture]:
+    shares = special.log_softmax(-(_CENTRES**2) / (2 * (1 - _NARROW**2)))
+    shares += np.log((1 - WILD) / np.sqrt(2 * np.pi))
+    mixtures = []
+    for instrument in (each for each in instruments_of(readings) if each.gauge):
+        sheet, cases = Sheet.of(readings, [instrument]), []
+        for precision in np.unique(sheet.precision):
+            rows = sheet.precision[:, 0] == precision
+            ways = [[w, 0, z, 1 / precision, 1] for w, z in zip(shares, _CENTRES, strict=True)]
+            ways.append([np.log(WILD / instrument.width), 0, 0, 1, 0])
+            table = np.array(ways)
+            cases.append(Cases(sheet.value[rows], sheet.origin[rows], table, table[:, -1:] == 0))
+        logp = partial(_logp, network, instrument)
+        mixtures.append(Mixture(instrument, (instrument.name,), cases, logp))
+    return mixtures
+
+
+def shown(
+    network: Network, instrument: Instrument, theta: Theta, score: Tensor, xp: ModuleType = np
+) -> Tensor:
+    """What the gauge shows, but for its error, where its node has this normal score."""
+    marginal = network[instrument.node].marginal
+    assert isinstance(marginal, LogNormal) and instrument.gauge
+    centre, spread = marginal.log_moments(theta, xp)
+    return instrument.gauge(xp.exp(centre + spread * score), theta)
+
+
+def _logp(
+    network: Network, instrument: Instrument, theta: Theta, row: Tensor, xp: ModuleType
+) -> Tensor:
+    _, share, reading, score, error, sound = row
+    low, high = (shown(network, instrument, theta, score + side * _NARROW, xp) for side in (-1, 1))
+    variance = error + (high - low) ** 2 / 4
+    return share - sound * ((reading - (low + high) / 2) ** 2 / variance + xp.log(variance)) / 2

@@ -1,0 +1,103 @@
+"""How an instrument sees a node, and what it read."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from types import ModuleType
+from typing import TypeAlias
+
+import numpy as np
+
+from bridgerel._types import Array, Tensor, Theta
+from bridgerel.errors import InputError
+from bridgerel.probability.parameters import Parameter
+
+Calibration: TypeAlias = Callable[[Theta, ModuleType], tuple[Tensor, Tensor, Tensor]]
+"""Gives a, b and v in: ln(reading) = a + b ln(true value) + an error of variance v."""
+
+
+@dataclass(frozen=True)
+class Instrument:
+    """Sees one lognormal node at a location. Without a calibration it reads the value itself.
+
+    `level` names the calibration's parameters that scale every reading, and `spread` those that
+    together scale the readings' scatter. `follows` names another instrument, and the parameter that
+    holds the correlation of their errors at one location. `parameters` are its own, beside the
+    model's. A wild reading may fall anywhere in `reach`.
+
+    With a `gauge` there are no logarithms: a reading is `gauge(true value, theta)` plus its error.
+    """
+
+    name: str
+    node: str
+    reach: tuple[float, float] = field(compare=False)
+    unit: str = ""
+    calibration: Calibration | None = None
+    level: tuple[str, ...] = ()
+    spread: tuple[str, ...] = ()
+    follows: tuple[str, str] | None = None
+    parameters: tuple[Parameter, ...] = ()
+    gauge: Callable[[Tensor, Theta], Tensor] | None = None
+
+    @property
+    def width(self) -> float:
+        """Of `reach`, on the scale of the readings' values."""
+        low, high = self.reach
+        return high - low if self.gauge else float(np.log(high / low))
+
+
+@dataclass(frozen=True)
+class Readings:
+    """`value` is a reading's logarithm, unless the instrument is a gauge.
+
+    `variance` is that of its own error, beside the calibration's. `bound` is -1 where the reading
+    is only known to be below `value`, and +1 above. `origin` names each one's file and row.
+    """
+
+    instrument: Instrument
+    location: Array
+    value: Array
+    variance: Array
+    bound: Array
+    origin: Array
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A row for each location, and a column for each instrument. No reading has no precision."""
+
+    value: Array
+    precision: Array
+    bound: Array
+    origin: Array
+
+    @classmethod
+    def of(cls, readings: Sequence[Readings], instruments: Sequence[Instrument]) -> "Sheet":
+        """Repeated readings become their weighted mean, which is a bound if any of them is."""
+        readings = [part for part in readings if part.instrument in instruments]
+        places = np.unique(np.concatenate([part.location for part in readings]))
+        total, precision, below, above = np.zeros((4, len(places), len(instruments)))
+        origin = np.full(total.shape, "", object)
+        for part in readings:
+            at = np.searchsorted(places, part.location), instruments.index(part.instrument)
+            np.add.at(total, at, part.value / part.variance)
+            np.add.at(precision, at, 1 / part.variance)
+            np.maximum.at(below, at, part.bound < 0)
+            np.maximum.at(above, at, part.bound > 0)
+            origin[at] = part.origin
+        if (both := below * above > 0).any():
+            raise InputError(
+                f"{origin[both][0]}: this location has both an upper and a lower bound. Give each "
+                "test its own location."
+            )
+        return cls(total / np.where(precision > 0, precision, 1), precision, above - below, origin)
+
+
+def instruments_of(readings: Sequence[Readings]) -> tuple[Instrument, ...]:
+    """In an order that does not depend on that of the files."""
+    found = sorted({part.instrument for part in readings}, key=lambda each: each.name)
+    names = [instrument.name for instrument in found]
+    if twice := [name for name in names if names.count(name) > 1]:
+        raise InputError(
+            f'two sets of "{twice[0]}" readings differ in their model or error. Make them alike.'
+        )
+    return tuple(found)

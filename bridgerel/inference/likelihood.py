@@ -1,0 +1,87 @@
+"""Puts the evidence together as terms of one likelihood."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bridgerel._types import Array, Theta
+from bridgerel.errors import InputError, suggest
+from bridgerel.inference.evidence import Evidence
+from bridgerel.inference.gauges import gauge_mixtures
+from bridgerel.inference.instruments import Readings, instruments_of
+from bridgerel.inference.locations import location_mixtures
+from bridgerel.inference.mixture import Mixture
+from bridgerel.inference.terms import Term
+from bridgerel.probability.marginals import LogNormal
+from bridgerel.probability.network import Network
+from bridgerel.probability.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class Likelihood:
+    """`parameters` are the model's, and those that the instruments bring."""
+
+    parameters: Parameters
+    readings: Sequence[Readings]
+    mixtures: Sequence[Mixture]
+    terms: Sequence[Term]
+    counts: Mapping[str, Array]
+
+    @classmethod
+    def of(
+        cls, parameters: Parameters, network: Network, evidence: Sequence[Evidence]
+    ) -> "Likelihood":
+        evidence = [
+            pooled
+            for kind in dict.fromkeys(type(item) for item in evidence)
+            for pooled in kind._pooled([item for item in evidence if type(item) is kind])
+        ]
+        readings = [part for item in evidence for part in item._readings()]
+        parameters = _with_instruments(parameters, network, readings)
+        mixtures = location_mixtures(network, readings) + gauge_mixtures(network, readings)
+        terms = [mixture.term() for mixture in mixtures]
+        for mixture, term in zip(mixtures, terms, strict=True):
+            _try_out(mixture.names, term, parameters)
+        terms += sorted((t for item in evidence for t in item._terms()), key=lambda t: str(t.key))
+        counts: dict[str, Array] = {}
+        for item in evidence:
+            counts |= {name: counts.get(name, 0) + seen for name, seen in item._counts().items()}
+        return cls(parameters, readings, mixtures, terms, counts)
+
+    def suspects(self, theta: Theta) -> dict[tuple[str, str], float]:
+        """The probability of each reading that is likelier wild than sound, under these draws."""
+        return {key: p for mixture in self.mixtures for key, p in mixture.suspects(theta).items()}
+
+
+def _with_instruments(
+    parameters: Parameters, network: Network, readings: Sequence[Readings]
+) -> Parameters:
+    known = [name for name, node in network.items() if isinstance(node.marginal, LogNormal)]
+    every = dict(parameters)
+    for instrument in instruments_of(readings):
+        if instrument.node not in known:
+            raise InputError(
+                f'{instrument.name}: this model has no lognormal node "{instrument.node}". '
+                + suggest(instrument.node, known)
+            )
+        for parameter in instrument.parameters:
+            if every.setdefault(parameter.name, parameter).prior != parameter.prior:
+                raise InputError(f'{instrument.name}: "{parameter.name}" already has a prior.')
+    return Parameters(every.values(), parameters.shares)
+
+
+def _try_out(names: Sequence[str], term: Term, parameters: Parameters) -> None:
+    """So that a fault in a measurement model is told plainly, and not from inside the sampler."""
+    theta = {name: np.full((1, 1), value) for name, value in parameters.medians().items()}
+    try:
+        with np.errstate(all="ignore"):
+            finite = np.isfinite(term.total(theta)).all()
+    except KeyError as error:
+        hint = suggest(str(error.args[0]), parameters)
+        raise InputError(f"{', '.join(names)}: there is no parameter {error}. {hint}") from None
+    if not finite:
+        raise InputError(
+            f"{', '.join(names)}: at the priors' medians the readings have no likelihood. Check "
+            "that the model gives a positive reading, and that no prior fixes its node at 0."
+        )

@@ -1,0 +1,129 @@
+"""Robust and censored likelihoods, as sums over the ways in which a case can have come about.
+
+Any reading may be wild: a slip of the pen, a cracked core, a hit on a stone. A wild one says
+nothing of the structure. Long files are binned, so that the sampler's cost does not grow with them.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass
+from types import ModuleType
+
+import numpy as np
+from scipy import special
+
+from bridgerel._types import Array, Tensor, Theta
+from bridgerel.inference.terms import Anchor, Term
+
+WILD = 0.02
+"""The prior probability that a reading is wild."""
+
+_BINS, _STRAYS = 8, 32
+_MOST_EVALUATIONS = 200_000
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Locations that differ only in their `points`: a row for each, a column for each instrument.
+
+    Each row of `ways` holds a log-weight, what it adds to a point, and anything else that the
+    formula needs. `wild` marks the readings that are wild in each way. Together the cases count
+    as no more than `most`.
+    """
+
+    points: Array
+    origin: Array
+    ways: Array
+    wild: Array
+    most: float = math.inf
+
+    def _rows(self, points: Array, ways: Array) -> Array:
+        rows = np.tile(np.pad(ways, ((0, 0), (1, 0))), (len(points), 1, 1))
+        rows[:, :, 2 : 2 + points.shape[1]] += points[:, None]
+        return rows
+
+    def tables(self) -> tuple[Array, Array]:
+        """The rows of a mixed term, with and without the wild ways."""
+        points, weights = binned(self.points)
+        tables = []
+        for ways in (self.ways, self.ways[~self.wild.any(axis=1)]):
+            rows = self._rows(points, ways)
+            rows[:, -1, 0] = weights * min(1, self.most / len(self.points))
+            tables.append(rows.reshape(-1, rows.shape[-1]))
+        return tables[0], tables[1]
+
+    def chances(self, logp: Callable[..., Tensor], theta: Theta) -> Array:
+        """The posterior probability that each reading is wild, from draws of θ."""
+        points, where = np.unique(self.points, axis=0, return_inverse=True)
+        rows = np.moveaxis(self._rows(points, self.ways), -1, 0)
+        count = len(next(iter(theta.values())))
+        used = np.linspace(0, count - 1, np.clip(_MOST_EVALUATIONS // rows[0].size, 8, 512))
+        some = {name: values[used.astype(int), None, None] for name, values in theta.items()}
+        shares = special.softmax(logp(some, rows, np), axis=-1).mean(axis=0)
+        return np.asarray((shares @ self.wild)[where.ravel()])
+
+
+@dataclass(frozen=True)
+class Mixture:
+    """The likelihood of some instruments' readings."""
+
+    key: Hashable
+    names: tuple[str, ...]
+    cases: Sequence[Cases]
+    logp: Callable[[Theta, Tensor, ModuleType], Tensor]
+    anchors: tuple[Anchor, ...] = ()
+
+    def term(self) -> Term:
+        data, trusting = map(np.vstack, zip(*(each.tables() for each in self.cases), strict=True))
+        return Term(self.key, data, self.logp, self.anchors, trusting)
+
+    def suspects(self, theta: Theta) -> dict[tuple[str, str], float]:
+        """By instrument and origin, the readings that are more likely wild than not."""
+        found = {}
+        for cases in self.cases:
+            chances = cases.chances(self.logp, theta)
+            for row, column in zip(*np.nonzero(chances > 0.5), strict=True):
+                found[self.names[column], cases.origin[row, column]] = float(chances[row, column])
+        return found
+
+
+def binned(points: Array) -> tuple[Array, Array]:
+    """At most a few weighted points in each of a few bins, with each bin's mean and covariance.
+
+    That is exact where the log-density is quadratic, as it is but for the turn to wild readings.
+    So the furthest points stay as they are, and the widest bin of the others is halved each time.
+    """
+    points, weights = np.unique(points, axis=0, return_counts=True)
+    if len(points) <= _STRAYS + 2 * _BINS:
+        return points, weights.astype(float)
+    order = np.argsort(-np.abs(points - np.median(points, axis=0)).sum(axis=1), kind="stable")
+    for _ in range(2):  # stray points inflate the covariance by which they are found
+        centre, steps = _moments(points[order[_STRAYS:]], weights[order[_STRAYS:]])
+        whitened = (points - centre) @ np.linalg.pinv(steps)
+        order = np.argsort(-(whitened**2).sum(axis=1), kind="stable")
+    bins, widths = [order[_STRAYS:]], [np.ptp(whitened[order[_STRAYS:]], axis=0)]
+    while len(bins) < _BINS * len(steps):
+        widest = int(np.argmax([width.max() for width in widths]))
+        members, axis = bins.pop(widest), widths.pop(widest).argmax()
+        along = whitened[members, axis]
+        low = along <= (along.min() + along.max()) / 2
+        for half in (members[low], members[~low]):
+            bins.append(half)
+            widths.append(np.ptp(whitened[half], axis=0))
+    kept = [(points[order[:_STRAYS]], weights[order[:_STRAYS]].astype(float))]
+    for members in bins:
+        own, counts = points[members], weights[members].astype(float)
+        if len(members) > 2 * len(steps):
+            centre, sides = _moments(own, counts)
+            own = centre + np.sqrt(len(sides)) * np.vstack([sides, -sides])
+            counts = np.full(len(own), counts.sum() / len(own))
+        kept.append((own, counts))
+    return np.vstack([own for own, _ in kept]), np.concatenate([counts for _, counts in kept])
+
+
+def _moments(points: Array, weights: Array) -> tuple[Array, Array]:
+    """The mean, and one standard deviation along each principal axis that has any."""
+    centre = np.average(points, axis=0, weights=weights)
+    scaled = (points - centre) * np.sqrt(weights / weights.sum())[:, None]
+    _, spread, axes = np.linalg.svd(scaled, full_matrices=False)
+    return centre, (spread[:, None] * axes)[spread > 1e-9 * spread[0]]

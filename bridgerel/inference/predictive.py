@@ -1,0 +1,79 @@
+"""Readings that the model predicts, for draws of θ."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import xarray as xr
+
+from bridgerel._types import Array, Theta
+from bridgerel.inference.gauges import shown
+from bridgerel.inference.instruments import Instrument, Readings, Sheet, instruments_of
+from bridgerel.inference.locations import sights
+from bridgerel.probability.network import Network, dot
+from bridgerel.probability.sobol import stream
+
+_DRAWS, _MOST_SHOWN = 100, 200
+
+
+def simulate(
+    network: Network,
+    instruments: Sequence[Instrument],
+    theta: Theta,
+    variance: Array,
+    rng: np.random.Generator,
+) -> Array:
+    """Sound readings of shape (draws, locations, instruments), as `Readings.value` holds them.
+
+    A parameter has the shape (draws, 1). `variance` is that of each reading's own error, by
+    location and instrument.
+    """
+    shape = len(next(iter(theta.values()))), len(variance)
+    own = network.ancestry(instrument.node for instrument in instruments)
+    linear = [instrument for instrument in instruments if not instrument.gauge]
+    seen = dict(zip(linear, sights(own, linear, theta, np), strict=True))
+    names = dict.fromkeys([*own, *(name for _, sees, _ in seen.values() for name in sees)])
+    scores = {name: rng.standard_normal(shape) for name in names}
+    columns = []
+    for instrument, error in zip(instruments, variance.T, strict=True):
+        if instrument.gauge:
+            score = dot(own.loadings(theta)[instrument.node], scores)
+            mean, noise = shown(own, instrument, theta, score), 0.0
+        else:
+            expected, sees, noise = seen[instrument]
+            mean = expected + dot(sees, scores)
+        columns.append(mean + np.sqrt(noise + error) * rng.standard_normal(shape))
+    return np.stack(columns, axis=-1)
+
+
+def predictive_groups(
+    network: Network,
+    readings: Sequence[Readings],
+    stages: Mapping[str, Mapping[str, Array]],
+    seed: int,
+) -> dict[str, xr.Dataset]:
+    """ArviZ's groups: the readings, and as many at new locations for some draws of each stage.
+
+    A long file is thinned evenly, and bounds are left out.
+    """
+    groups: dict[str, dict[str, xr.DataArray]] = {}
+    for instrument in instruments_of(readings):
+        sheet, name = Sheet.of(readings, [instrument]), instrument.name.replace("/", " ")
+        rows = np.flatnonzero(sheet.bound[:, 0] == 0)
+        if not len(rows):
+            continue
+        rows = rows[:: -(-len(rows) // _MOST_SHOWN)]
+        sets = {"/observed_data": sheet.value[rows, 0]}
+        for stage, theta in stages.items():
+            some = {key: v[:: len(v) // _DRAWS][:_DRAWS, None] for key, v in theta.items()}
+            rng = stream(seed, f"predicted {name}")
+            drawn = simulate(network, [instrument], some, 1 / sheet.precision[rows], rng)
+            sets[f"/{stage}_predictive"] = drawn[None, ..., 0]
+        for path, values in sets.items():
+            dims = ("chain", "draw", f"{name} location")[-values.ndim :]
+            groups.setdefault(path, {})[name] = xr.DataArray(
+                (values if instrument.gauge else np.exp(values)).astype(np.float32),
+                {dim: np.arange(size) for dim, size in zip(dims, values.shape, strict=True)},
+                dims,
+                attrs={"units": instrument.unit},
+            )
+    return {path: xr.Dataset(variables) for path, variables in groups.items()}

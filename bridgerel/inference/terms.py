@@ -1,0 +1,54 @@
+"""A part of the log-likelihood, as a table and a formula for one of its rows."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from types import ModuleType
+
+import numpy as np
+
+from bridgerel._types import Array, Tensor, Theta
+
+
+@dataclass(frozen=True)
+class Anchor:
+    """Tells the sampler where a thin ridge of the posterior is. It changes only the speed.
+
+    The data fix some statistic that rises by δ when the logs of `parameters` all do.
+    `shortfall(theta, summary, xp)` gives how far that is below the data's value, and the variance
+    of that value, which must not depend on `parameters`.
+    """
+
+    parameters: tuple[str, ...]
+    summary: tuple[float, ...]
+    shortfall: Callable[[Theta, Tensor, ModuleType], tuple[Tensor, Tensor]]
+
+
+@dataclass(frozen=True)
+class Term:
+    """Terms with one `key` differ only in their `data`.
+
+    `logp(theta, row, xp)` is what one row of `data` adds. `xp` is NumPy or `pytensor.tensor`.
+
+    A term with `trusting` data is mixed: its rows come in runs, each the ways in which one case can
+    have come about. Their densities add up, and the first column has the case's weight in its last
+    row and 0 in the others. `trusting` leaves out the ways in which a reading is wild.
+    """
+
+    key: Hashable
+    data: Array
+    logp: Callable[[Theta, Tensor, ModuleType], Tensor]
+    anchors: tuple[Anchor, ...] = ()
+    trusting: Array | None = None
+
+    @property
+    def mixed(self) -> bool:
+        return self.trusting is not None
+
+    def total(self, theta: Theta) -> Array:
+        """The log-likelihood at draws of θ, each parameter of shape (draws, 1)."""
+        rows = np.atleast_2d(self.logp(theta, self.data.T, np))
+        if not self.mixed:
+            return np.asarray(rows.sum(axis=-1))
+        ends = np.flatnonzero(self.data[:, 0])
+        cases = np.logaddexp.reduceat(rows, np.append(0, ends[:-1] + 1), axis=-1)
+        return np.asarray(cases @ self.data[ends, 0])
