@@ -8,6 +8,7 @@ import pytest
     [
         ("fit_posterior", "fc_Ec_correlation"),
         ("compare_pof", "POF given a PGA of 0.4 g"),
+        ("add_measurement", "pullout_gain"),
         ("extend_priors", "Uniform(lower=410, upper=500)"),
     ],
 )

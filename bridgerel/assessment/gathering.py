@@ -12,7 +12,6 @@ from bridgerel.inference.indirect import Rebound, Upv
 from bridgerel.inference.kinds import KINDS
 from bridgerel.inference.materials import Cores
 from bridgerel.inference.traffic import Wim
-from bridgerel.io.labels import places
 
 FILE_KINDS = (*KINDS, "cubes")
 
@@ -49,7 +48,7 @@ def gather(bridge: Structure, given: Sequence[Evidence]) -> tuple[list[Evidence]
     tests: dict[str, Evidence] = {}
     notes = []
     for item in [*given, *named]:
-        source, digest = item.table.source, item.table.digest
+        source, digest = item.table.source, item._identity
         if isinstance(item, Wim) and isinstance(bridge, Beam):
             raise InputError(
                 f"{source}: truck weights cannot update a beam. State its live moment under "
@@ -68,7 +67,7 @@ def gather(bridge: Structure, given: Sequence[Evidence]) -> tuple[list[Evidence]
 def pairing_notes(evidence: Sequence[Evidence]) -> list[str]:
     """Says how many cores calibrate each instrument, since a label that differs would go unseen."""
     cored, *others = (
-        {p for e in evidence if isinstance(e, kind) for p in places(e.table.columns["location"])}
+        {p for e in evidence if isinstance(e, kind) for r in e._readings() for p in r.location}
         for kind in (Cores, Rebound, Upv)
     )
     return [

@@ -1,5 +1,6 @@
 """Checks that the evidence agrees with the priors, and with itself."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
@@ -8,8 +9,9 @@ from scipy import special
 
 from bridgerel._types import Array, Theta
 from bridgerel.checks import Check
-from bridgerel.inference.instruments import Readings, Sheet, instruments_of
+from bridgerel.inference.instruments import Instrument, Readings, Sheet, instruments_of
 from bridgerel.inference.locations import MOST_INDIRECT, response
+from bridgerel.inference.mixture import WILD
 from bridgerel.probability.network import Network
 from bridgerel.probability.parameters import Parameters
 
@@ -38,9 +40,10 @@ def unexplained(
     for instrument in instruments_of(readings):
         sheet = Sheet.of(readings, [instrument])
         wild = np.array([(instrument.name, origin) in suspects for origin in sheet.origin[:, 0]])
-        if wild.sum() > 1 + len(wild) / 5:
-            faults.append(f"{wild.sum()} of {len(wild)} {instrument.name} readings out of reach")
-        if instrument.gauge or sheet.bound.any() or wild.all():
+        if instrument.gauge or wild.all():
+            continue
+        if sheet.bound.any():
+            faults += _beyond_bounds(network, instrument, sheet, theta)
             continue
         values, precision = sheet.value[~wild, 0], sheet.precision[~wild, 0]
         expected, spread, noise = response(network, instrument, theta, np)
@@ -55,6 +58,37 @@ def unexplained(
             if wider < _IMPLAUSIBLE:
                 faults.append(f"more scatter in the {instrument.name} readings than they allow")
     return faults
+
+
+def _beyond_bounds(
+    network: Network, instrument: Instrument, sheet: Sheet, theta: Theta
+) -> list[str]:
+    """With bounds there is no mean to compare, so this counts the readings beyond them."""
+    expected, spread, noise = response(network, instrument, theta, np)
+    sd = np.sqrt(spread**2 + noise + np.mean(1 / sheet.precision))
+    faults = []
+    for side, word in ((-1, "low"), (1, "high")):
+        if (own := sheet.bound == side).any():
+            edge = (side * sheet.value[own]).min()
+            share = np.mean(side * sheet.value >= edge)
+            count = min(len(sheet.value), MOST_INDIRECT)
+            chance = WILD / 2 + (1 - WILD) * special.ndtr((side * expected - edge) / sd)
+            if np.mean(special.bdtrc(round(share * count) - 1, count, chance)) < _IMPLAUSIBLE:
+                faults.append(f"more {word} {instrument.name} readings than the priors allow")
+    return faults
+
+
+def _counts(readings: Sequence[Readings]) -> Counter[str]:
+    counts = Counter[str]()
+    for part in readings:
+        counts[part.instrument.name] += len(part.value)
+    return counts
+
+
+def widely_doubted(readings: Sequence[Readings], suspects: Suspects) -> set[str]:
+    """The instruments with more suspect readings than slips and accidents could explain."""
+    counts, wild = _counts(readings), Counter(name for name, _ in suspects)
+    return {name for name in wild if wild[name] > 1 + counts[name] / 5}
 
 
 def conflict_check(distances: Mapping[str, float], misfits: Sequence[str]) -> Check:
@@ -81,10 +115,10 @@ def repeats_check(readings: Sequence[Readings]) -> list[Check]:
     """Direct tests with one label are taken to see one true value, so they must agree."""
     faults, repeats = [], 0
     for instrument in instruments_of(readings):
-        own = [part for part in readings if part.instrument == instrument]
-        sheet = Sheet.of(own, [instrument])
-        if instrument.spread or instrument.level or sheet.bound.any():
+        own = [part.measured() for part in readings if part.instrument == instrument]
+        if instrument.level or not any(len(part.value) for part in own):
             continue
+        sheet = Sheet.of(own, [instrument])
         means, precision = sheet.value, sheet.precision
         freedom = sum(len(part.location) for part in own) - len(means)
         squares = sum(part.value**2 @ (1 / part.variance) for part in own)
@@ -109,7 +143,8 @@ def wild_check(readings: Sequence[Readings], suspects: Suspects) -> list[Check]:
         return []
     if not suspects:
         return [Check("wild_readings", True, "No reading is likelier wild than sound.")]
-    odds = max(1, sum(len(part.value) for part in readings) / 10)
+    counts = _counts(readings)
+    by_chance = all(p < (1 - p) * counts[name] / 10 for (name, _), p in suspects.items())
     ranked = sorted(suspects.items(), key=lambda item: -item[1])
     named = "; ".join(f"{origin} ({name}, {p:.0%})" for (name, origin), p in ranked[:_MOST_NAMED])
     if len(ranked) > _MOST_NAMED:
@@ -118,4 +153,4 @@ def wild_check(readings: Sequence[Readings], suspects: Suspects) -> list[Check]:
         f"Likely wild, and so given little weight: {named}. Check each against the test report: "
         "if it is right, the POF does not cover that place."
     )
-    return [Check("wild_readings", ranked[0][1] < odds / (1 + odds), message)]
+    return [Check("wild_readings", by_chance, message)]

@@ -77,6 +77,10 @@ class Measurement(Evidence):
         options = {"name": name, "node": node, "cov": cov, "sd": sd, "unit": unit}
         self._from_columns({"location": location, "reading": values}, name, **options)
 
+    @property
+    def _identity(self) -> str:
+        return f"{self.table.digest} {self.options['name']} {self.options['node']} "
+
     def _prepare(self) -> None:
         columns = self.table.columns
         if self.options["cov"]:

@@ -75,9 +75,14 @@ class Evidence:
         field = self._field(column)
         return Instrument(node, node, field.plausible, field.unit)
 
+    @property
+    def _identity(self) -> str:
+        """Evidence with the same identity is the same results, given twice."""
+        return self.table.digest
+
     def _apart(self) -> Array:
         """A location for each row, which no other test shares."""
-        return np.char.add(self.table.digest[:12], np.arange(len(self)).astype(str))
+        return np.char.add(self._identity, np.arange(len(self)).astype(str))
 
     def _origins(self, indices: Array) -> Array:
         return np.array([f"{self.table.source}, row {r}" for r in self.table.rows[indices]], object)

@@ -16,7 +16,7 @@ from bridgerel.inference.instruments import Instrument, Readings
 from bridgerel.io.labels import places
 from bridgerel.io.repeats import Results, medians, rebound_results
 
-Curve: TypeAlias = Mapping[float, float] | Callable[[float], float]
+Curve: TypeAlias = Mapping[float, float] | Sequence[tuple[float, float]] | Callable[[float], float]
 """Strength (MPa) by reading: some points, or a function."""
 
 CURVE_ERROR = 0.15
@@ -58,7 +58,8 @@ class _Indirect(Evidence):
         if self.options.get("curve") is None:
             return
         require_cov("curve_error", self.options["curve_error"])
-        readings, _ = self.options["curve"] = self._points(self.options["curve"])
+        readings, _ = self._curve = self._points(self.options["curve"])
+        self.options["curve"] = np.transpose(self._curve).tolist()
         value = self._found.value
         if beyond := np.count_nonzero((value < readings[0]) | (value > readings[-1])):
             self.notes += (
@@ -66,17 +67,17 @@ class _Indirect(Evidence):
                 "where it is extended in logs",
             )
 
-    def _points(self, curve: Curve | list[list[float]]) -> list[list[float]]:
-        """The readings and their strengths, as a file can hold them."""
-        if isinstance(curve, list):
-            return curve
+    def _points(self, curve: Curve) -> list[list[float]]:
+        """The readings, and their strengths."""
         try:
             if callable(curve):
                 values = np.append(self.table.columns[self._column], self._found.value)
                 grid = np.geomspace(0.99 * values.min(), 1.01 * values.max(), 65).tolist()
                 curve = {reading: curve(reading) for reading in grid}
-            points = np.array(sorted((float(r), float(s)) for r, s in curve.items())).reshape(-1, 2)
-        except (AttributeError, TypeError, ValueError) as error:
+            points = np.array(sorted((float(r), float(s)) for r, s in dict(curve).items())).reshape(
+                -1, 2
+            )
+        except (TypeError, ValueError) as error:
             raise InputError(
                 f"{self.table.source}: the curve must give a strength for a reading, as in "
                 "{20: 12, 40: 38}, or be a function."
@@ -105,7 +106,7 @@ class _Indirect(Evidence):
                 follows=self._follows,
             )
         else:
-            value = _along(value, *np.log(self.options["curve"]))
+            value = _along(value, *np.log(self._curve))
             own = curve_parameters(name, self.options["curve_error"])
             instrument = Instrument(
                 name,

@@ -60,6 +60,11 @@ class Readings:
     bound: Array
     origin: Array
 
+    def measured(self) -> "Readings":
+        """Without the bounds."""
+        columns = self.location, self.value, self.variance, self.bound, self.origin
+        return Readings(self.instrument, *(column[self.bound == 0] for column in columns))
+
 
 @dataclass(frozen=True)
 class Sheet:
@@ -89,6 +94,15 @@ class Sheet:
                 f"{origin[both][0]}: this location has both an upper and a lower bound. Give each "
                 "test its own location."
             )
+        for part in readings:
+            at = np.searchsorted(places, part.location), instruments.index(part.instrument)
+            gap = np.abs(part.value - total[at] / precision[at]) / np.sqrt(part.variance)
+            mixed = (part.bound == 0) & (above[at] + below[at] > 0) & (gap > 4)
+            if mixed.any() and not part.instrument.level:
+                raise InputError(
+                    f"{part.origin[mixed][0]}: this value is far from a bound at the same "
+                    "location. Give each test its own location."
+                )
         return cls(total / np.where(precision > 0, precision, 1), precision, above - below, origin)
 
 

@@ -1,6 +1,6 @@
 """Puts the evidence together as terms of one likelihood."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,8 +30,13 @@ class Likelihood:
 
     @classmethod
     def of(
-        cls, parameters: Parameters, network: Network, evidence: Sequence[Evidence]
+        cls,
+        parameters: Parameters,
+        network: Network,
+        evidence: Sequence[Evidence],
+        trusted: Collection[str] = (),
     ) -> "Likelihood":
+        """No reading of the `trusted` instruments may be wild."""
         evidence = [
             pooled
             for kind in dict.fromkeys(type(item) for item in evidence)
@@ -40,6 +45,7 @@ class Likelihood:
         readings = [part for item in evidence for part in item._readings()]
         parameters = _with_instruments(parameters, network, readings)
         mixtures = location_mixtures(network, readings) + gauge_mixtures(network, readings)
+        mixtures = [mixture.trusting(trusted) for mixture in mixtures]
         terms = [mixture.term() for mixture in mixtures]
         for mixture, term in zip(mixtures, terms, strict=True):
             _try_out(mixture.names, term, parameters)

@@ -59,13 +59,14 @@ def _cases(sheet: Sheet, instruments: Sequence[Instrument]) -> list[Cases]:
     both = np.hstack([sheet.precision, sheet.bound])
     patterns, pattern = np.unique(both, axis=0, return_inverse=True)
     direct = np.array([instrument.calibration is None for instrument in instruments])
+    indirect = np.count_nonzero(~sheet.precision[:, direct].any(axis=1))
     cases = []
     for index, shared in enumerate(patterns):
         precision, bound = np.split(shared, 2)
         rows = pattern.ravel() == index
-        most = math.inf if precision[direct].any() else MOST_INDIRECT
+        worth = 1 if precision[direct].any() else min(1, MOST_INDIRECT / indirect)
         ways, wild = _ways(instruments, precision, bound)
-        cases.append(Cases(sheet.value[rows], sheet.origin[rows], ways, wild, most))
+        cases.append(Cases(sheet.value[rows], sheet.origin[rows], ways, wild, worth))
     return cases
 
 

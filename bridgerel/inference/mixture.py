@@ -4,9 +4,8 @@ Any reading may be wild: a slip of the pen, a cracked core, a hit on a stone. A 
 nothing of the structure. Long files are binned, so that the sampler's cost does not grow with them.
 """
 
-import math
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Hashable, Sequence
+from dataclasses import dataclass, replace
 from types import ModuleType
 
 import numpy as np
@@ -27,15 +26,14 @@ class Cases:
     """Locations that differ only in their `points`: a row for each, a column for each instrument.
 
     Each row of `ways` holds a log-weight, what it adds to a point, and anything else that the
-    formula needs. `wild` marks the readings that are wild in each way. Together the cases count
-    as no more than `most`.
+    formula needs. `wild` marks the readings that are wild in each way. Each case counts as `worth`.
     """
 
     points: Array
     origin: Array
     ways: Array
     wild: Array
-    most: float = math.inf
+    worth: float = 1.0
 
     def _rows(self, points: Array, ways: Array) -> Array:
         rows = np.tile(np.pad(ways, ((0, 0), (1, 0))), (len(points), 1, 1))
@@ -48,7 +46,7 @@ class Cases:
         tables = []
         for ways in (self.ways, self.ways[~self.wild.any(axis=1)]):
             rows = self._rows(points, ways)
-            rows[:, -1, 0] = weights * min(1, self.most / len(self.points))
+            rows[:, -1, 0] = weights * self.worth
             tables.append(rows.reshape(-1, rows.shape[-1]))
         return tables[0], tables[1]
 
@@ -77,6 +75,14 @@ class Mixture:
         data, trusting = map(np.vstack, zip(*(each.tables() for each in self.cases), strict=True))
         return Term(self.key, data, self.logp, self.anchors, trusting)
 
+    def trusting(self, names: Collection[str]) -> "Mixture":
+        """With no reading of these instruments taken for wild."""
+        cases = []
+        for each in self.cases:
+            kept = ~each.wild[:, [name in names for name in self.names]].any(axis=1)
+            cases.append(replace(each, ways=each.ways[kept], wild=each.wild[kept]))
+        return replace(self, cases=cases)
+
     def suspects(self, theta: Theta) -> dict[tuple[str, str], float]:
         """By instrument and origin, the readings that are more likely wild than not."""
         found = {}
@@ -94,7 +100,7 @@ def binned(points: Array) -> tuple[Array, Array]:
     So the furthest points stay as they are, and the widest bin of the others is halved each time.
     """
     points, weights = np.unique(points, axis=0, return_counts=True)
-    if len(points) <= _STRAYS + 2 * _BINS:
+    if len(points) <= _STRAYS + 2 * _BINS * points.shape[1]:
         return points, weights.astype(float)
     order = np.argsort(-np.abs(points - np.median(points, axis=0)).sum(axis=1), kind="stable")
     for _ in range(2):  # stray points inflate the covariance by which they are found

@@ -73,7 +73,18 @@ class Inference:
         self._samplers: dict[tuple[Hashable, ...], Sampler] = {}
 
     def fit(self, evidence: Sequence[Evidence], seed: int) -> Posterior:
-        likelihood = Likelihood.of(self.parameters, self.network, evidence)
+        """Where many readings of an instrument look wild, it is the priors that are wrong."""
+        trusted: set[str] = set()
+        while True:
+            likelihood = Likelihood.of(self.parameters, self.network, evidence, trusted)
+            posterior, doubted = self._fit(likelihood, trusted, seed)
+            if not doubted:
+                return posterior
+            trusted |= doubted
+
+    def _fit(
+        self, likelihood: Likelihood, trusted: set[str], seed: int
+    ) -> tuple[Posterior, set[str]]:
         parameters, readings = likelihood.parameters, likelihood.readings
         prior = self.parameters.draw(CHAINS * DRAWS, seed)
         for name in (name for name in parameters if name not in prior):
@@ -87,6 +98,10 @@ class Inference:
         suspects = likelihood.suspects(scalars)
         distances = conflict.prior_distances(parameters, sampled)
         misfits = conflict.unexplained(self.network, readings, scalars, suspects)
+        misfits += [
+            f"too many {name} readings out of reach to be wild, so all of them count"
+            for name in sorted(trusted)
+        ]
         checks = (
             convergence,
             conflict.conflict_check(distances, misfits),
@@ -95,7 +110,8 @@ class Inference:
         )
         stages = {"prior": {name: prior[name] for name in parameters}, "posterior": scalars}
         predictive = predictive_groups(self.network, readings, stages, seed)
-        return Posterior(parameters, predictive, prior, updated, tuple(sampled), diverging, checks)
+        found = Posterior(parameters, predictive, prior, updated, tuple(sampled), diverging, checks)
+        return found, conflict.widely_doubted(readings, suspects)
 
     def _sample(
         self, parameters: Parameters, terms: Sequence[Term], seed: int

@@ -5,9 +5,11 @@ from hypothesis import strategies as st
 from scipy import integrate, special, stats
 
 import bridgerel as br
-from bridgerel.assessment.gathering import pairing_notes
+from bridgerel.assessment.gathering import gather, pairing_notes
+from bridgerel.inference.conflict import repeats_check, wild_check
 from bridgerel.inference.likelihood import Likelihood
 from bridgerel.inference.materials import core_correction
+from bridgerel.inference.mixture import binned
 from bridgerel.inference.posterior import convergence_check
 from bridgerel.inference.predictive import simulate
 from bridgerel.inference.traffic import polyserial
@@ -102,6 +104,44 @@ def test_binning_a_long_file_keeps_its_likelihood(columns):
     assert ours == pytest.approx(robust_density(t, logs) - robust_density(other, logs), abs=0.05)
 
 
+@given(st.integers(1, 130), st.integers(1, 4))
+def test_binning_keeps_the_count_the_mean_and_the_covariance(count, columns):
+    points = np.random.default_rng(count).standard_t(3, (count, columns))
+    kept, weights = binned(points)
+    assert weights.sum() == pytest.approx(count)
+    assert weights @ kept == pytest.approx(points.sum(axis=0))
+    assert kept.T * weights @ kept == pytest.approx(points.T @ points)
+
+
+def test_bounds_keep_their_share_of_a_file_that_is_too_long_to_count_whole():
+    cells = ["<20"] * 500 + [30] * 4500
+    weights = term_of(br.Rebound(location=range(5000), rebound=cells)).data[:, 0]
+    assert sorted(weights[weights > 0]) == pytest.approx([50, 450])
+
+
+def test_measurements_of_two_things_that_read_the_same_both_count(bridge):
+    both = [br.Measurement(name, node=name, values=[1.1], cov=0.1) for name in ("fc", "fy")]
+    assert len(gather(bridge, [*both, both[0]])[0]) == 2
+
+
+def test_a_voided_location_is_not_counted_as_paired():
+    hammer = br.Rebound(location=["A"] * 6 + ["B"], rebound=[20, 20, 40, 40, 60, 60, 35])
+    notes = pairing_notes([hammer, br.Cores(location=["A"], strength=[30])])
+    assert notes == ["0 of 1 cored locations were also hammered."]
+
+
+def test_other_tests_do_not_excuse_a_wild_core():
+    hammer = br.Rebound(location=range(10, 210), rebound=[35] * 200)
+    readings = [*hammer._readings(), *br.Cores(location=range(4), strength=[30] * 4)._readings()]
+    assert not wild_check(readings, {("fc", "row 4"): 0.9})[0].passed
+    assert wild_check(readings, {("rebound", "row 4"): 0.9})[0].passed
+
+
+def test_a_bound_elsewhere_does_not_hide_tests_that_disagree():
+    cores = br.Cores(location=["A", "A", "B"], strength=[15, 40, "<10"])
+    assert not repeats_check(cores._readings())[0].passed
+
+
 def test_the_samplers_data_do_not_grow_with_the_rows():
     rebound = np.random.default_rng(0).uniform(25, 50, 50_000)
     assert len(term_of(br.Rebound(location=range(50_000), rebound=rebound)).data) <= 100
@@ -170,7 +210,7 @@ def test_a_users_power_law_is_the_hammers_own_likelihood():
 
 
 def test_a_laboratorys_curve_turns_readings_into_strengths():
-    for curve in ({20: 8, 40: 32}, lambda r: 0.02 * r**2):
+    for curve in ({20: 8, 40: 32}, [(20, 8), (40, 32)], lambda r: 0.02 * r**2):
         (part,) = br.Rebound(location=[1, 2], rebound=[30, 50], curve=curve)._readings()
         assert np.exp(part.value) == pytest.approx([18, 50])
 
@@ -216,6 +256,7 @@ def test_the_convergence_check_fails_on_each_symptom(figures):
         (lambda: br.Corrosion(location=[1], bar_loss=[15]), r"bar_loss \(%\)"),
         (lambda: br.CoverMeter(location=[1], pitch=[10]), r"pitch \(cm\)"),
         (lambda: term_of(br.Cores(location=[1, 1], strength=["<10", ">50"])), "both an upper"),
+        (lambda: term_of(br.Cores(location=[1, 1], strength=["<10", 30])), "far from a bound"),
         (lambda: br.Measurement("m", node="fc", values=[1]), "as cov or as sd"),
         (lambda: term_of(br.Measurement("m", node="fck", values=[1], sd=1)), "no lognormal node"),
         (

@@ -183,6 +183,12 @@ def test_one_wild_core_is_flagged_and_does_not_drag_the_posterior(fit, wild):
     assert check_of(spoilt, "prior_conflict").passed
 
 
+def test_cores_that_are_all_very_weak_are_believed(fit):
+    posterior = fit(br.Cores(location=range(3), strength=[3.0, 3.3, 3.6]))
+    assert posterior.updated["fc_mean"].mean() < 20
+    assert "all of them count" in check_of(posterior, "prior_conflict").message
+
+
 def test_coupons_that_agree_far_from_the_prior_are_not_all_taken_for_wild(fit):
     fy = 280 * np.exp(0.05 * stats.norm.ppf((np.arange(6) + 0.5) / 6))
     posterior = fit(br.Rebar(fy=fy, fu=1.5 * fy))
