@@ -10,14 +10,18 @@ from typing import TYPE_CHECKING, Any
 from bridgerel._version import __version__
 
 if TYPE_CHECKING:
+    from bridgerel.assessment.additions import Node
     from bridgerel.assessment.model import Model
     from bridgerel.assessment.result import Assessment, load_assessment
     from bridgerel.bridge import Bridge, load_bridge
+    from bridgerel.bridge.facts import Given, Survival
+    from bridgerel.components.limit_state import LimitState
     from bridgerel.errors import InputError
     from bridgerel.inference.materials import Cores, Rebar, Rebound
     from bridgerel.inference.traffic import Wim
     from bridgerel.nonparametric.network import BayesianNetwork
     from bridgerel.probability.distributions import Prior
+    from bridgerel.probability.jcss import jcss_priors
     from bridgerel.reliability.problem import Problem
     from bridgerel.reliability.result import Reliability
 
@@ -26,14 +30,19 @@ _HOMES = {
     "BayesianNetwork": "nonparametric.network",
     "Bridge": "bridge",
     "Cores": "inference.materials",
+    "Given": "bridge.facts",
     "InputError": "errors",
+    "LimitState": "components.limit_state",
     "Model": "assessment.model",
+    "Node": "assessment.additions",
     "Prior": "probability.distributions",
     "Problem": "reliability.problem",
     "Rebar": "inference.materials",
     "Rebound": "inference.materials",
     "Reliability": "reliability.result",
+    "Survival": "bridge.facts",
     "Wim": "inference.traffic",
+    "jcss_priors": "probability.jcss",
     "load_assessment": "assessment.result",
     "load_bridge": "bridge",
 }
@@ -43,15 +52,20 @@ __all__ = [
     "BayesianNetwork",
     "Bridge",
     "Cores",
+    "Given",
     "InputError",
+    "LimitState",
     "Model",
+    "Node",
     "Prior",
     "Problem",
     "Rebar",
     "Rebound",
     "Reliability",
+    "Survival",
     "Wim",
     "__version__",
+    "jcss_priors",
     "load_assessment",
     "load_bridge",
 ]

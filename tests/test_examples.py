@@ -9,6 +9,9 @@ import pytest
         ("fit_posterior", "fc_Ec_correlation"),
         ("compare_pof", "POF given a PGA of 0.4 g"),
         ("extend_priors", "Uniform(lower=410, upper=500)"),
+        ("pymc_priors", "PyMC TruncatedNormal, 90 % from"),
+        ("add_node", "fc → ft"),
+        ("add_limit_state", "unseating"),
     ],
 )
 def test_an_example_runs(root, tmp_path, monkeypatch, capsys, script, shows):

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from pathlib import Path
 
 import numpy as np
 import xarray as xr
@@ -10,14 +11,25 @@ import xarray as xr
 from bridgerel._types import Array, FilePath
 from bridgerel.assessment import doubts
 from bridgerel.assessment.integral import Integral
+from bridgerel.assessment.knowledge import Knowledge, survival_check
+from bridgerel.assessment.points import Points
 from bridgerel.assessment.scenario import Scenario
-from bridgerel.assessment.study import POF_DRAWS, Findings, Request, Stages
+from bridgerel.assessment.study import POF_DRAWS, Findings, Request, Stages, require_new
 from bridgerel.bridge import Bridge
+from bridgerel.bridge.facts import Survival
 from bridgerel.components.column import Column, demands_of, describe_limit_states
+from bridgerel.components.component import Component
+from bridgerel.components.limit_state import ExtendedColumn, LimitState, before_last
+from bridgerel.errors import InputError, suggest
+from bridgerel.fem.responses import RESPONSES
 from bridgerel.inference.evidence import Evidence
 from bridgerel.io.netcdf import as_json
 from bridgerel.loads.hazard import Shaking
 from bridgerel.nodes import NETWORK
+from bridgerel.probability.network import Network
+from bridgerel.probability.resampling import effective_size, resample
+from bridgerel.probability.sobol import stream
+from bridgerel.reliability.formula import Formula
 from bridgerel.report.progress import campaign_progress
 from bridgerel.report.summary import STAGES
 from bridgerel.surrogate.library import obtain_surrogate, open_surrogate
@@ -25,6 +37,7 @@ from bridgerel.surrogate.model import Surrogate
 
 _FRAGILITY_DRAWS, _FRAGILITY_POINTS = 256, 25
 _RULE_DRAWS = 16
+_SURVIVAL_POINTS = 32
 
 
 @dataclass(frozen=True)
@@ -43,6 +56,22 @@ class ColumnStudy:
         self.bridge, self.network = bridge, NETWORK
         self._given = None if surrogate is None else open_surrogate(surrogate, bridge)
         self._last: tuple[Hashable, _Baseline] | None = None
+        self._file = "" if surrogate is None else str(Path(surrogate).expanduser().resolve())
+        self._added: dict[str, str] = {}
+        self._formulas: dict[str, Formula] = {}
+
+    def extend(
+        self, network: Network, limit_states: Sequence[LimitState], parameters: Sequence[str]
+    ) -> None:
+        require_new(limit_states, describe_limit_states(self.bridge))
+        responses = RESPONSES if self._given is None else self._given.responses
+        known = [*responses, "intensity", *network, *parameters]
+        self.network, self._added = network, {s.name: s._described() for s in limit_states}
+        self._formulas = {state.name: state._formula(known) for state in limit_states}
+
+    @property
+    def _limit_states(self) -> dict[str, str]:
+        return before_last(describe_limit_states(self.bridge), self._added)
 
     @cached_property
     def surrogate(self) -> Surrogate:
@@ -53,16 +82,65 @@ class ColumnStudy:
         self, request: Request, evidence: Sequence[Evidence]
     ) -> Callable[[Stages], Findings]:
         scenario = Scenario.of(self.bridge, request.hazard, request.pga, request.years)
-        return partial(self._findings, scenario, request.seed)
+        self._require_limit_states(request.knowledge)
+        return partial(self._findings, scenario, request.knowledge, request.seed)
 
-    def _findings(self, scenario: Scenario, seed: int, theta: Stages) -> Findings:
-        base = self._baseline(scenario, theta["prior"], seed)
+    def _require_limit_states(self, knowledge: Knowledge) -> None:
+        for name in (event.limit_state for event in knowledge.survived):
+            if name not in self._limit_states:
+                hint = suggest(name, self._limit_states)
+                raise InputError(f'survival: there is no limit state "{name}". {hint}')
+
+    def _component(self, theta: Mapping[str, Array], seed: int) -> Component:
+        column = Column(self.bridge, self.surrogate, POF_DRAWS, seed)
+        if not self._formulas:
+            return column
+        pilot = self.network.pilot(theta, stream(seed, "pilot"))
+        return ExtendedColumn(column, self._formulas, seed).piloted(pilot)
+
+    def _knowing(self, integral: Integral, knowledge: Knowledge) -> Integral:
+        weakest = self.surrogate.domain.intensity.low
+        survived = [(event.limit_state, _shaking(event, weakest)) for event in knowledge.survived]
+        return replace(integral, stated=knowledge.stated, survived=survived)
+
+    def survival(self, knowledge: Knowledge, theta: Mapping[str, Array], seed: int) -> Array:
+        self._require_limit_states(knowledge)
+        points = Points.of(POF_DRAWS, _SURVIVAL_POINTS, len(self.network), seed)
+        plain = Integral(self._component(theta, seed), self.network, Shaking.at(1.0), points)
+        integral = self._knowing(plain, knowledge)
+        blocks = (
+            {name: values[start : start + POF_DRAWS] for name, values in theta.items()}
+            for start in range(0, len(next(iter(theta.values()))), POF_DRAWS)
+        )
+        return np.concatenate([integral.likelihood(block) for block in blocks])
+
+    def _findings(
+        self, scenario: Scenario, knowledge: Knowledge, seed: int, theta: Stages
+    ) -> Findings:
+        base = self._baseline(scenario, knowledge, theta["prior"], seed)
         stage = xr.Variable("stage", list(STAGES))
-        failure = xr.concat([base.failure, base.integral(theta["updated"])], stage)
+        updated = self._knowing(base.integral, knowledge)(theta["updated"])
+        rows, checks, worth = None, [], float(POF_DRAWS)
+        if knowledge.survived:
+            # θ, the surrogate's function and the points of z are resampled as one.
+            weights = updated["likelihood"].to_numpy()
+            checks, worth = [survival_check(weights)], effective_size(weights)
+            rows = resample(weights, stream(seed, "survival"))
+            updated = updated.drop_vars("likelihood").isel(draw=rows)
+        failure = xr.concat([base.failure, updated], stage)
         failure = failure.merge(doubts.relative_errors(failure, base.rule_error))
-        curves = base.curves(theta["updated"], _FRAGILITY_DRAWS)["fragility"]
-        checks = [
-            self.surrogate.check(demands_of(self.bridge).values()),
+        failure["sampling_error"] *= xr.Variable("stage", [1, (POF_DRAWS / worth) ** 0.5])
+        drawn = self._knowing(base.curves, knowledge)
+        if rows is None:
+            curves = drawn(theta["updated"], _FRAGILITY_DRAWS)["fragility"]
+        else:
+            curves = drawn(theta["updated"])["fragility"].isel(draw=rows[:_FRAGILITY_DRAWS])
+            failure["surrogate_draw"] = ("stage", "draw"), [np.arange(POF_DRAWS), rows]
+        used = (
+            n for f in self._formulas.values() for n in f.names if n in self.surrogate.responses
+        )
+        checks += [
+            self.surrogate.check([*demands_of(self.bridge).values(), *used]),
             doubts.domain_check(failure, self.surrogate.domain, scenario),
             *(
                 []
@@ -72,7 +150,7 @@ class ColumnStudy:
             doubts.integration_check(failure),
         ]
         fragility = xr.concat([base.fragility, curves], stage)
-        return Findings(self._attrs(scenario), failure, fragility, checks, scenario.groups())
+        return Findings(self._attrs(scenario), failure, fragility, checks, scenario.groups(), rows)
 
     def _attrs(self, scenario: Scenario) -> dict[str, str]:
         surrogate = self.surrogate
@@ -83,17 +161,23 @@ class ColumnStudy:
             "scenario": as_json(
                 {"pga": scenario.pga, "years": None if scenario.pga else scenario.years}
             ),
-            "limit_states": as_json(describe_limit_states(self.bridge)),
+            "limit_states": as_json(self._limit_states),
             "surrogate": as_json({**surrogate.campaign, "validation": surrogate.validation}),
+            "surrogate_file": self._file,
         }
 
-    def _baseline(self, scenario: Scenario, theta: Mapping[str, Array], seed: int) -> _Baseline:
+    def _baseline(
+        self, scenario: Scenario, knowledge: Knowledge, theta: Mapping[str, Array], seed: int
+    ) -> _Baseline:
         trained = self.surrogate.domain.intensity
         shaking = scenario.shaking(trained)
-        key = seed, shaking.years, shaking.intensity.tobytes(), shaking.weight.tobytes()
+        rule = shaking.years, shaking.intensity.tobytes(), shaking.weight.tobytes()
+        key = seed, rule, tuple(knowledge.scenario.items())
         if self._last is None or self._last[0] != key:
-            column = Column(self.bridge, self.surrogate, POF_DRAWS, seed)
-            integral = Integral.aimed(column, self.network, shaking, theta, seed)
+            column = self._component(theta, seed)
+            integral = Integral.aimed(
+                column, self.network, shaking, theta, seed, scenario=knowledge.scenario
+            )
             failure = integral(theta)
             finer = replace(integral, shaking=scenario.shaking(trained, step=1 / 6))
             rule_error = doubts.rule_error(failure, finer(theta, _RULE_DRAWS))
@@ -102,3 +186,13 @@ class ColumnStudy:
             fragility = curves(theta, _FRAGILITY_DRAWS)["fragility"]
             self._last = key, _Baseline(integral, curves, failure, fragility, rule_error)
         return self._last[1]
+
+
+def _shaking(event: Survival, weakest: float) -> Shaking:
+    """The trapezoidal rule on its normal score. Shaking below the surrogate's range fails none."""
+    log_sd = float(np.sqrt(np.log1p(event.cov**2)))
+    scores = (
+        np.linspace(-4.5, 4.5, 2 * int(np.ceil(max(5, 20 * log_sd))) + 1) if log_sd else np.zeros(1)
+    )
+    intensity, density = event.intensity * np.exp(log_sd * scores), np.exp(-(scores**2) / 2)
+    return Shaking(intensity, density / density.sum() * (intensity >= weakest))

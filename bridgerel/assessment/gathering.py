@@ -16,7 +16,7 @@ def gather(bridge: Structure, given: Sequence[Evidence]) -> tuple[list[Evidence]
     for item in given:
         if not isinstance(item, Evidence):
             raise InputError(f'expected evidence such as Cores.read("cores.csv"), not {item!r}.')
-    named = [READERS[kind](path) for kind, paths in bridge.evidence for path in paths]
+    named = [READERS[kind](path) for kind in READERS for path in getattr(bridge.evidence, kind)]
     tests: dict[str, Evidence] = {}
     notes = []
     for item in [*given, *named]:

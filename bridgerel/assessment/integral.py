@@ -5,9 +5,10 @@ and weighted Sobol points the network's nodes.
 """
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
 
 import numpy as np
 import xarray as xr
@@ -15,9 +16,10 @@ from threadpoolctl import threadpool_limits
 
 from bridgerel._types import Array
 from bridgerel.assessment.points import REPLICATES, Points
-from bridgerel.components.component import Component
+from bridgerel.components.component import Component, Outcome
 from bridgerel.loads.hazard import Shaking
-from bridgerel.probability.network import Network
+from bridgerel.probability.intervals import Ends, Intervals
+from bridgerel.probability.network import Network, Sample
 
 POINTS = 128
 
@@ -29,10 +31,18 @@ _LEAST_SHIFT = 1.0  # nearer than this, plain points do as well
 
 @dataclass(frozen=True)
 class Integral:
+    """The points are weighted by the `stated` nodes, and by each limit state that was `survived`.
+
+    The `scenario` holds for the events to come, and not for those.
+    """
+
     component: Component
     network: Network
     shaking: Shaking
     points: Points
+    scenario: Ends = field(default_factory=dict)
+    stated: Ends = field(default_factory=dict)
+    survived: Sequence[tuple[str, Shaking]] = ()
 
     @classmethod
     def aimed(
@@ -43,10 +53,13 @@ class Integral:
         theta: Mapping[str, Array],
         seed: int,
         points: int = POINTS,
+        scenario: Ends | None = None,
     ) -> "Integral":
         """With points moved, for each limit state, to the mean of the scores at which it fails."""
         draws = len(next(iter(theta.values())))
         integral = cls(component, network, shaking, Points.of(draws, points, len(network), seed))
+        integral = replace(integral, scenario=scenario or {})
+        theta = integral._located(theta, _PILOT_DRAWS)
         # Only what is fixed for the structure moves: an event's nodes are averaged within a rate.
         fixed = np.array([not network[name].per_event for name in integral._order])
         for _ in range(_PILOT_ROUNDS):
@@ -65,19 +78,70 @@ class Integral:
         """The nodes, with those that matter most on Sobol's first and most even dimensions."""
         return sorted(self.network, key=lambda name: self.network[name].per_event)
 
+    @cached_property
+    def _past(self) -> list[Points]:
+        return [self.points.of_event(number) for number in range(len(self.survived))]
+
+    def _located(self, theta: Mapping[str, Array], count: int) -> dict[str, Array]:
+        first = {name: values[:count] for name, values in theta.items()}
+        return Intervals(self.network, {**self.scenario, **self.stated}).located(first)
+
+    def _nodes(self, theta: Mapping[str, Array], scores: Mapping[str, Array]) -> Sample:
+        nodes = self.network.sample(theta, scores)
+        Intervals(self.network, self.stated).hold(nodes)
+        return nodes
+
+    def _known(
+        self, theta: Mapping[str, Array], draws: slice, scores: Array, weights: Array
+    ) -> tuple[dict[str, Array], Array, Array]:
+        """The scores by node and their weights, given what is known; and P(survival) at each θ."""
+        by_node = {name: scores[..., i] for i, name in enumerate(self._order)}
+        if self.stated:
+            by_node, log_weight = Intervals(self.network, self.stated).impose(theta, by_node)
+            weights = weights * np.exp(log_weight - log_weight.max(axis=1, keepdims=True))
+        standing = np.ones_like(weights)
+        for (state, shaking), points in zip(self.survived, self._past, strict=True):
+            new, _, spare = points.at(draws)
+            then = {n: new[..., i] for i, n in enumerate(self._order) if self.network[n].per_event}
+            nodes = self._nodes(theta, by_node | then)
+            failure = self.component.evaluate(draws, nodes, spare, shaking.intensity).failure
+            standing *= np.maximum(1 - failure[state] @ shaking.weight, 0)
+        given = weights * np.maximum(standing, 1e-100)
+        return by_node, given, given.sum(axis=1) / weights.sum(axis=1)
+
+    def _event(
+        self,
+        theta: Mapping[str, Array],
+        draws: slice,
+        scores: Mapping[str, Array],
+        weights: Array,
+        spare: Array,
+    ) -> Outcome:
+        if not self.scenario:
+            nodes = self._nodes(theta, scores)
+            return self.component.evaluate(draws, nodes, spare, self.shaking.intensity)
+        intervals = Intervals(self.network, self.scenario)
+        scores, log_weight = intervals.impose(theta, scores)
+        intervals.hold(nodes := self._nodes(theta, scores))
+        outcome = self.component.evaluate(draws, nodes, spare, self.shaking.intensity)
+        share = np.exp(log_weight - log_weight.max(axis=1, keepdims=True))
+        share /= np.average(share, axis=1, weights=weights, keepdims=True)
+        failure = {name: values * share[..., None] for name, values in outcome.failure.items()}
+        return replace(outcome, failure=failure)
+
     def _chunk(self, theta: Mapping[str, Array], draws: slice) -> dict[str, Array]:
         scores, weights, spare = self.points.at(draws)
-        own = {name: values[draws].reshape(len(scores), -1) for name, values in theta.items()}
+        own = {name: values[draws] for name, values in theta.items()}
+        known, weights, likelihood = self._known(own, draws, scores, weights)
         # Over many years each structure meets many trucks, and its rate is their average.
         events = _EVENTS if (self.shaking.years or 0) > 1 else 1
         outcomes = []
         for event in range(events):
             by_node = {
-                name: np.roll(scores[..., i], event * self.network[name].per_event, axis=1)
-                for i, name in enumerate(self._order)
+                name: np.roll(values, event * self.network[name].per_event, axis=1)
+                for name, values in known.items()
             }
-            nodes = self.network.sample(own, by_node)
-            outcomes.append(self.component.evaluate(draws, nodes, spare, self.shaking.intensity))
+            outcomes.append(self._event(own, draws, by_node, weights, spare))
         names, outside = list(outcomes[0].failure), outcomes[0].outside
         totals = np.mean([[o.failure[n] @ self.shaking.weight for n in names] for o in outcomes], 0)
         weighted = (weights * self.shaking.probability(totals)).swapaxes(0, 1)  # draw, state, point
@@ -90,9 +154,11 @@ class Integral:
         beyond = np.stack(list(outside.values()), axis=-1) if outside else scores[..., :0]
         return {
             "names": np.array([[*names]]),
+            "likelihood": likelihood,
             "inputs": np.array([[*outside]]),
             "pof": mass[..., 0] / weights.sum(axis=1, keepdims=True),
-            "replicates": by_replicate(weighted) / by_replicate(weights)[:, None],
+            "replicates": by_replicate(weighted)
+            / np.maximum(by_replicate(weights), 1e-300)[:, None],
             "fragility": np.concatenate(
                 [share[:, None] @ outcomes[0].failure[n] for n in names], 1
             ),
@@ -101,21 +167,43 @@ class Integral:
             "centre": weighted @ scores / np.maximum(mass, 1e-300),
         }
 
-    def __call__(self, theta: Mapping[str, Array], draws: int | None = None) -> xr.Dataset:
-        """At the first `draws` rows of `theta`, or at all of them."""
-        count = draws or len(self.points.scrambles)
+    def _by_chunks(
+        self,
+        work: Callable[[Mapping[str, Array], slice], dict[str, Array]],
+        theta: Mapping[str, Array],
+        count: int,
+    ) -> dict[str, Array]:
+        located = self._located(theta, count)
         slices = [slice(start, min(start + _CHUNK, count)) for start in range(0, count, _CHUNK)]
         with threadpool_limits(1), ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
-            chunks = list(pool.map(lambda part: self._chunk(theta, part), slices))
-        whole = {key: np.concatenate([chunk[key] for chunk in chunks]) for key in chunks[0]}
+            chunks = list(pool.map(lambda part: work(located, part), slices))
+        return {key: np.concatenate([chunk[key] for chunk in chunks]) for key in chunks[0]}
+
+    def likelihood(self, theta: Mapping[str, Array]) -> Array:
+        """The probability of all that was survived, at each row of `theta`."""
+
+        def work(located: Mapping[str, Array], draws: slice) -> dict[str, Array]:
+            own = {name: values[draws] for name, values in located.items()}
+            return {"likelihood": self._known(own, draws, *self.points.at(draws)[:2])[2]}
+
+        return self._by_chunks(work, theta, len(self.points.scrambles))["likelihood"]
+
+    def __call__(self, theta: Mapping[str, Array], draws: int | None = None) -> xr.Dataset:
+        """At the first `draws` rows of `theta`, or at all of them.
+
+        After a survival the draws are not equally likely, and `likelihood` gives their weights.
+        """
+        whole = self._by_chunks(self._chunk, theta, draws or len(self.points.scrambles))
+        mean = partial(np.average, axis=0, weights=whole["likelihood"])
         error = whole["replicates"].std(axis=-1, ddof=1) / np.sqrt(REPLICATES)
         return xr.Dataset(
             {
                 "pof": (("draw", "limit_state"), np.minimum(whole["pof"], 1)),
                 "error": (("draw", "limit_state"), error),
                 "fragility": (("draw", "limit_state", "intensity"), whole["fragility"]),
-                "outside": ("input", whole["outside"].mean(axis=0)),
-                "pof_outside": (("limit_state", "input"), whole["pof_outside"].mean(axis=0)),
+                "outside": ("input", mean(whole["outside"])),
+                "pof_outside": (("limit_state", "input"), mean(whole["pof_outside"])),
+                **({"likelihood": ("draw", whole["likelihood"])} if self.survived else {}),
             },
             {
                 "limit_state": whole["names"][0],

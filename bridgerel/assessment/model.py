@@ -1,7 +1,9 @@
 """A bridge, its priors and its surrogate, ready to be updated."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -9,22 +11,30 @@ from scipy.optimize import linear_sum_assignment
 
 from bridgerel._types import Array, FilePath
 from bridgerel.assessment import record
+from bridgerel.assessment.additions import Additions, Node
 from bridgerel.assessment.gathering import gather
+from bridgerel.assessment.knowledge import Knowledge, resampled, survival_check
+from bridgerel.assessment.listing import listing
 from bridgerel.assessment.result import Assessment
 from bridgerel.assessment.studies import study_of
-from bridgerel.assessment.study import POF_DRAWS, Request
+from bridgerel.assessment.study import POF_DRAWS, Extensible, Request
 from bridgerel.bridge import Structure
+from bridgerel.bridge.facts import Fact, Given, Survival
 from bridgerel.calibrations import INSTRUMENT_TOPICS
+from bridgerel.components.limit_state import LimitState
 from bridgerel.errors import InputError
 from bridgerel.inference.evidence import Evidence
 from bridgerel.inference.posterior import Inference, Posterior
-from bridgerel.probability.parameters import Belief
+from bridgerel.io.netcdf import as_json
+from bridgerel.probability.sobol import stream
 
 _log = logging.getLogger(__name__)
 
 
 class Model:
-    """`priors` replace the bridge file's: a `Prior`, or a number for a value that is known.
+    """`priors` replace the bridge file's: each a `Prior`, a number for a value that is known, a
+    PyMC distribution, or a function that builds one. `nodes`, `parameters` with their priors, and
+    `limit_states` are added to the structure's own: see docs/extending.md.
 
     `surrogate` is a file from `bridgerel train`. Without one, the bundled or cached surrogate of
     this structure is used, and one is built if there is none. A beam needs none.
@@ -33,20 +43,63 @@ class Model:
     def __init__(
         self,
         bridge: Structure,
-        priors: Mapping[str, Belief] | None = None,
+        priors: Mapping[str, Any] | None = None,
         *,
         surrogate: FilePath | None = None,
+        nodes: Iterable[Node] = (),
+        parameters: Mapping[str, Any] | None = None,
+        limit_states: Iterable[LimitState] = (),
     ) -> None:
         if not isinstance(bridge, Structure):
             raise InputError(f"expected a bridge from load_bridge(), not {bridge!r}.")
-        self._parameters = bridge.parameters.with_priors(priors or {})
-        self._bridge = bridge.model_copy(update={"priors": {**bridge.priors, **(priors or {})}})
+        self._additions, own = Additions.of(nodes, parameters or {}, limit_states, priors or {})
+        self._parameters = self._additions.parameters(bridge.parameters).with_priors(own)
+        self._bridge = bridge.model_copy(update={"priors": {**bridge.priors, **own}})
         self._study = study_of(self._bridge, surrogate)
+        network = self._additions.network(self._study.network, self._parameters)
+        if self._additions.nodes or self._additions.limit_states:
+            study = self._extensible("added nodes and limit states")
+            study.extend(network, self._additions.limit_states, list(self._parameters))
         self._inference = Inference(self._parameters, self._study.network)
 
-    def fit(self, *evidence: Evidence, seed: int = 0) -> xr.Dataset:
-        """The posterior alone, which needs no surrogate. A check that fails is logged."""
-        posterior = self._inference.fit(gather(self._bridge, evidence)[0], seed)
+    def _extensible(self, wanted: str) -> Extensible:
+        if not isinstance(self._study, Extensible):
+            raise InputError(f"{self._bridge.name}: only a column or a beam takes {wanted}.")
+        return self._study
+
+    def _gathered(
+        self, evidence: Sequence[Evidence | Fact]
+    ) -> tuple[list[Evidence], Knowledge, list[str]]:
+        """With what the bridge file holds: the tests, what else is known, and notes on both."""
+        tables = [item for item in evidence if not isinstance(item, Survival | Given)]
+        tests, notes = gather(self._bridge, tables)
+        facts = [item for item in evidence if isinstance(item, Survival | Given)]
+        facts += getattr(getattr(self._bridge, "evidence", None), "facts", ())
+        if facts:
+            self._extensible("a survival or a stated value")
+        knowledge = Knowledge.of(facts, self._study.network, self._parameters)
+        return tests, knowledge, [*notes, *knowledge.notes]
+
+    def _fitted(self, tests: Sequence[Evidence], knowledge: Knowledge, seed: int) -> Posterior:
+        """Given all but the survivals."""
+        posterior = self._inference.fit(tests, seed)
+        return knowledge.conditioned(posterior, self._study.network, self._parameters, seed)
+
+    def _survived(self, posterior: Posterior, knowledge: Knowledge, seed: int) -> Posterior:
+        if not knowledge.survived:
+            return posterior
+        parameters = self._parameters
+        weights = self._extensible("a survival").survival(knowledge, posterior.updated, seed)
+        checks = (*posterior.checks, survival_check(weights))
+        unfelt = {name for name in parameters if parameters[name].topic in INSTRUMENT_TOPICS}
+        moved = [n for n in posterior.updated if n in posterior.sampled or n not in unfelt]
+        updated = resampled(posterior, parameters, moved, weights, stream(seed, "survived"))
+        return replace(updated, checks=checks)
+
+    def fit(self, *evidence: Evidence | Fact, seed: int = 0) -> xr.Dataset:
+        """The posterior alone: only a `Survival` needs the surrogate. A failed check is logged."""
+        tests, knowledge, _ = self._gathered(evidence)
+        posterior = self._survived(self._fitted(tests, knowledge, seed), knowledge, seed)
         for check in posterior.checks:
             if not check.passed:
                 _log.warning("%s: %s", check.name, check.message)
@@ -54,7 +107,7 @@ class Model:
 
     def update(
         self,
-        *evidence: Evidence,
+        *evidence: Evidence | Fact,
         hazard: FilePath | None = None,
         pga: float | tuple[float, float] | None = None,
         years: float = 1.0,
@@ -65,20 +118,25 @@ class Model:
         The POF is over `years` under the bridge's hazard curve or that of the file `hazard`; or
         it is conditional on `pga`, in g. Each call starts from the priors.
         """
-        tests, notes = gather(self._bridge, evidence)
-        work = self._study.prepare(Request(hazard, pga, years, seed), tests)
-        posterior = self._inference.fit(tests, seed)
+        tests, knowledge, notes = self._gathered(evidence)
+        work = self._study.prepare(Request(hazard, pga, years, seed, knowledge), tests)
+        posterior = self._fitted(tests, knowledge, seed)
         theta = self._paired(posterior)
         found = work(theta)
         checks = [*posterior.checks, *found.checks]
+        if found.rows is not None:
+            theta["updated"] = {name: draws[found.rows] for name, draws in theta["updated"].items()}
+        posterior = self._survived(posterior, knowledge, seed)
+        attrs = knowledge.referred(found.attrs) | {"additions": as_json(self._additions.stored())}
         return Assessment(
             {
-                "/": record.header(self._bridge, found.attrs, checks, notes, seed),
+                "/": record.header(self._bridge, attrs, checks, notes, seed),
                 **record.posterior(self._parameters, posterior),
                 "/failure": record.failure(self._parameters, found.failure, theta),
                 **record.fragility(found.fragility),
                 **found.groups,
                 **record.inputs(tests),
+                **knowledge.groups(len(tests) + 1),
             }
         )
 
@@ -102,12 +160,5 @@ class Model:
         return {"prior": prior, "updated": updated | self._parameters.complete(updated | thinned)}
 
     def __repr__(self) -> str:
-        lines = [f"Model of {self._bridge.name}", "Priors"]
-        for name, parameter in self._parameters.items():
-            lines.append(f"  {name:<26}{record.stated(parameter):<58}{parameter.unit}".rstrip())
-        arcs = [
-            f"  {parent} → {name}"
-            for name, node in self._study.network.items()
-            for parent in node.parents
-        ]
-        return "\n".join([*lines, "Arcs", *arcs])
+        states = self._additions.limit_states
+        return listing(self._bridge.name, self._parameters, self._study.network, states)

@@ -40,6 +40,11 @@ class Points:
             self, centres=np.array([*shifts, *(0 * s for s in shifts)] or self.centres[:1] * 0)
         )
 
+    def of_event(self, number: int) -> "Points":
+        """Scrambled anew, for what is new in another event."""
+        rng = np.random.default_rng([number, *self.scrambles[0].ravel()])
+        return replace(self, scrambles=rng.integers(2**_BITS, size=self.scrambles.shape))
+
     def at(self, draws: slice) -> tuple[Array, Array, Array]:
         """Scores (draws, points, dimensions), their weights, and a spare uniform for each."""
         unit = ((self.net ^ self.scrambles[draws]) + 0.5) / 2**_BITS

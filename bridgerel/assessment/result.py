@@ -61,6 +61,15 @@ class Assessment:
 
         return draw(kind, self._groups, pyplot.figure)
 
+    def update(self, *evidence: Any, **settings: Any) -> "Assessment":
+        """One joint fit of the stored evidence and this. Settings that are not given are kept.
+
+        They are `hazard`, `pga`, `years`, `seed`, `surrogate` and `limit_states`.
+        """
+        from bridgerel.assessment.later import update_saved
+
+        return update_saved(self._groups, evidence, **settings)
+
     def save(self, path: FilePath) -> None:
         """As NetCDF. The file is replaced whole, or not at all."""
         netcdf.save(path, "assessment", self._groups)

@@ -1,13 +1,16 @@
 """What `Model` needs of each kind of structure."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Protocol, TypeAlias
+from typing import Protocol, TypeAlias, runtime_checkable
 
 import xarray as xr
 
 from bridgerel._types import Array, FilePath
+from bridgerel.assessment.knowledge import Knowledge
 from bridgerel.checks import Check
+from bridgerel.components.limit_state import LimitState
+from bridgerel.errors import InputError
 from bridgerel.inference.evidence import Evidence
 from bridgerel.probability.network import Network
 
@@ -25,17 +28,22 @@ class Request:
     pga: float | tuple[float, float] | None
     years: float
     seed: int
+    knowledge: Knowledge = field(default_factory=Knowledge)
 
 
 @dataclass(frozen=True)
 class Findings:
-    """A structure's part of an assessment. docs/file-formats.md describes what each holds."""
+    """A structure's part of an assessment. docs/file-formats.md describes what each holds.
+
+    After a survival, `rows` tells which of the updated draws of θ stands in each row of `failure`.
+    """
 
     attrs: Mapping[str, str]
     failure: xr.Dataset
     fragility: xr.DataArray | None
     checks: Sequence[Check]
     groups: Mapping[str, xr.Dataset] = field(default_factory=dict)
+    rows: Array | None = None
 
 
 class Study(Protocol):
@@ -48,3 +56,26 @@ class Study(Protocol):
     ) -> Callable[[Stages], Findings]:
         """Refuses what this structure cannot take, before any sampling. Gives the work itself."""
         ...
+
+
+@runtime_checkable
+class Extensible(Study, Protocol):
+    """A study that takes a user's nodes and limit states, and heeds `Request.knowledge`."""
+
+    def extend(
+        self, network: Network, limit_states: Sequence[LimitState], parameters: Sequence[str]
+    ) -> None:
+        """Called once, before any work. `parameters` are the names that a limit state may use."""
+        ...
+
+    def survival(self, knowledge: Knowledge, theta: Mapping[str, Array], seed: int) -> Array:
+        """The probability of all that was survived, at any multiple of `POF_DRAWS` draws."""
+        ...
+
+
+def require_new(limit_states: Sequence[LimitState], own: Iterable[str]) -> None:
+    taken = set(own)
+    for state in limit_states:
+        if state.name in taken:
+            raise InputError(f'there is already a limit state "{state.name}". Choose another name.')
+        taken.add(state.name)

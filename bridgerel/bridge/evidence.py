@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator
 
+from bridgerel.bridge.facts import Fact, StatedEvents, StatedNodes
 from bridgerel.bridge.table import Table
 
 _Files = Annotated[
@@ -17,3 +18,9 @@ class EvidenceFiles(Table):
     cores: _Files = ()
     rebar: _Files = ()
     wim: _Files = ()
+    survived: StatedEvents = ()
+    given: StatedNodes | None = None
+
+    @property
+    def facts(self) -> tuple[Fact, ...]:
+        return (*self.survived, *([self.given] if self.given else []))

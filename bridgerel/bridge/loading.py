@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from bridgerel._types import FilePath
 from bridgerel.bridge.beam import Beam
+from bridgerel.bridge.priors import expand_grades
 from bridgerel.bridge.schema import Bridge
 from bridgerel.bundled import bundled
 from bridgerel.errors import InputError
@@ -57,6 +58,7 @@ def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
     stated = read_toml(path)
     stated.setdefault("name", path.stem)
     _anchor_paths(stated, path.resolve().parent)
+    expand_grades(stated, path)
     if "extends" not in stated:
         return stated
     try:

@@ -3,13 +3,14 @@
 import sys
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from bridgerel.bundled import bundled
 from bridgerel.cli.columns import Columns, headings_by_kind
-from bridgerel.cli.options import BridgeName, Json, Seed, show, to_json
+from bridgerel.cli.facts import Source, Stated, Survived, is_assessment, read_facts
+from bridgerel.cli.options import Json, Seed, show, to_json
 from bridgerel.errors import InputError
 from bridgerel.io.files import require_writable, write_bytes, write_text
 
@@ -26,26 +27,30 @@ _Files = list[Path] | None
 
 
 def assess(
-    bridge: BridgeName,
+    bridge: Source,
     rebound: Annotated[_Files, typer.Option(metavar="FILE", help="Rebound numbers.")] = None,
     cores: Annotated[_Files, typer.Option(metavar="FILE", help="Core tests.")] = None,
     rebar: Annotated[_Files, typer.Option(metavar="FILE", help="Tensile tests of bars.")] = None,
     wim: Annotated[_Files, typer.Option(metavar="FILE", help="Weigh-in-motion.")] = None,
     wim_class: Annotated[str, typer.Option(help="The COST 323 accuracy class of --wim.")] = "B",
+    survived: Survived = None,
+    given: Stated = None,
     column: Columns = None,
     hazard: Annotated[Path | None, typer.Option(metavar="FILE", help="A hazard curve.")] = None,
     pga: Annotated[
         str | None, typer.Option(metavar="X|A:B", help="Give the POF under this shaking, in g.")
     ] = None,
-    years: Annotated[float, typer.Option(help="The period that the POF refers to.")] = 1.0,
+    years: Annotated[float | None, typer.Option(help="The POF's period; 1 by default.")] = None,
     surrogate: Annotated[Path | None, typer.Option(metavar="FILE", help="From `train`.")] = None,
     out: _Out = None,
-    seed: Seed = 0,
+    seed: Annotated[int | None, typer.Option(min=0, help="0, or an assessment's own.")] = None,
     as_json: Json = False,
 ) -> None:
     """Compare prior and updated failure probabilities. A test option may be repeated."""
     from bridgerel.assessment.gathering import READERS
+    from bridgerel.assessment.later import bridge_of
     from bridgerel.assessment.model import Model
+    from bridgerel.assessment.result import load_assessment
     from bridgerel.bridge import load_bridge
     from bridgerel.inference.traffic import Wim
 
@@ -53,7 +58,8 @@ def assess(
         require_writable(out, folder=True)
     files = {"rebound": rebound, "cores": cores, "rebar": rebar}
     columns = headings_by_kind(column, [k for k, paths in {**files, "wim": wim}.items() if paths])
-    loaded = load_bridge(bridge)
+    saved = load_assessment(bridge) if is_assessment(bridge) else None
+    loaded = bridge_of(saved._groups) if saved else load_bridge(bridge)
     # A bad file is refused before the model, which may have to build its surrogate.
     evidence = [
         READERS[kind](path, columns=columns[kind])
@@ -63,8 +69,13 @@ def assess(
     evidence += [
         Wim.read(path, columns=columns["wim"], accuracy=wim_class.upper()) for path in wim or ()
     ]
-    model = Model(loaded, surrogate=surrogate)
-    result = model.update(*evidence, hazard=hazard, pga=_pga(pga), years=years, seed=seed)
+    known = [*evidence, *read_facts(survived, given)]
+    stated = {"hazard": hazard, "pga": _pga(pga), "years": years, "seed": seed}
+    settings: dict[str, Any] = {key: value for key, value in stated.items() if value is not None}
+    if saved:
+        result = saved.update(*known, surrogate=surrogate, **settings)
+    else:
+        result = Model(loaded, surrogate=surrogate).update(*known, **settings)
     _deliver(result, out, as_json)
 
 

@@ -9,11 +9,13 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy import special
 
 from bridgerel._types import Array, Tensor, Theta
 from bridgerel.errors import InputError
 from bridgerel.inference.density import Density, compile_density
 from bridgerel.inference.evidence import Term
+from bridgerel.probability.curve import Curve
 from bridgerel.probability.distributions import Prior
 from bridgerel.probability.parameters import Parameter, Parameters
 
@@ -26,6 +28,12 @@ with warnings.catch_warnings(action="ignore", category=FutureWarning):  # ArviZ 
     from nutpie.compiled_pyfunc import from_pyfunc
     from pytensor.graph import rewrite_graph
 
+_PRINTABLE = (
+    *("Normal", "LogNormal", "Gumbel", "Weibull", "Gamma", "Beta", "Uniform", "Exponential"),
+    *("HalfNormal", "StudentT", "Triangular", "TruncatedNormal"),
+)
+_SCORES = np.linspace(-7, 7, 1401)
+
 
 def _prior(parameter: Parameter) -> Prior:
     assert isinstance(parameter.prior, Prior)
@@ -36,6 +44,37 @@ def _is_plain_lognormal(parameter: Parameter) -> bool:
     prior = _prior(parameter)
     inside = float(np.ptp(prior.cdf(np.array(parameter.bounds))))
     return prior.dist == "LogNormal" and inside > 1 - 1e-6
+
+
+def _is_printable(parameter: Parameter) -> bool:
+    prior = _prior(parameter)
+    finite = np.isfinite([parameter.bounds[0], *prior.parameters.values()]).all()
+    return prior.dist in _PRINTABLE and bool(finite)
+
+
+def _curve(parameter: Parameter) -> Curve:
+    """The prior, cut to the parameter's bounds, as a map from a standard normal score."""
+    values = parameter.quantile(special.ndtr(_SCORES))
+    if isinstance(own := _prior(parameter)._frozen, Curve):
+        values = np.union1d(values, np.clip(own.values, values[0], values[-1]))
+        return Curve.through(parameter.score(values), values)
+    return Curve.through(_SCORES, values)
+
+
+def _in_scores(density: Density, curves: Mapping[int, Curve]) -> Density:
+    """The density in which these places of the point hold normal scores, in place of values."""
+
+    def mapped(point: Array, *data: Array) -> tuple[float, Array]:
+        moved, slopes = point.copy(), {}
+        for index, curve in curves.items():
+            moved[index], slopes[index] = curve.tangent(float(point[index]))
+        total, gradient = density(moved, *data)
+        for index, slope in slopes.items():
+            total -= point[index] ** 2 / 2
+            gradient[index] = gradient[index] * slope - point[index]
+        return total, gradient
+
+    return mapped
 
 
 def _transform(parameter: Parameter) -> Any:
@@ -62,11 +101,19 @@ class Sampler:
         self._medians = {name: np.float64(value) for name, value in parameters.medians().items()}
         # A lognormal parameter is sampled as its normal score, which an anchor can move.
         self._lognormal = [name for name in free if _is_plain_lognormal(parameters[name])]
-        self._transforms = {n: _transform(parameters[n]) for n in free if n not in self._lognormal}
+        rest = [name for name in free if name not in self._lognormal]
+        self._transforms = {
+            n: _transform(parameters[n]) for n in rest if _is_printable(parameters[n])
+        }
+        # Any other is sampled as its normal score too, and mapped to its value outside the graph.
+        self._curves = {n: _curve(parameters[n]) for n in rest if n not in self._transforms}
         with pytensor.config.change_flags(cxx="", mode="FAST_COMPILE"):  # no C compiler is needed
             self._density = self._compile(terms)
+        if self._curves:
+            curves = dict(enumerate(self._curves.values(), len(self._transforms)))
+            self._density = _in_scores(self._density, curves)
         starts = [_evaluate(t.forward, self._medians[n]) for n, t in self._transforms.items()]
-        self._start = np.array([*starts, *np.zeros(len(self._lognormal))])
+        self._start = np.array([*starts, *np.zeros(len(self._curves) + len(self._lognormal))])
 
     def _compile(self, terms: Sequence[Term]) -> Density:
         """Each term enters the model for one row of its data, and the density sums the rows."""
@@ -78,6 +125,7 @@ class Sampler:
                 prior = _prior(self._parameters[name])
                 stated = {key: np.float64(value) for key, value in prior.parameters.items()}
                 bounded[name] = getattr(pm, prior.dist)(name, **stated, default_transform=transform)
+            bounded |= {name: pm.Flat(name) for name in self._curves}
             scores = [pm.Normal(f"{name}_score") for name in self._lognormal]
             theta, log_ratio = self._theta(bounded, scores, summaries, pt)
             pm.Potential("anchoring", pt.as_tensor(log_ratio))
@@ -157,10 +205,14 @@ class Sampler:
             raise InputError(f"the priors leave the evidence no probability: {error}") from None
         # `trace` is an InferenceData under ArviZ 0.23, and a DataTree from 1.0.
         points = np.moveaxis(np.asarray(trace["posterior"]["point"]), -1, 0)
-        bounded, scores = np.split(points, [len(self._transforms)])
+        bounded, scores = points[: len(self._transforms)], points[size - len(self._lognormal) :]
         values = {
             name: _evaluate(transform.backward, own)
             for (name, transform), own in zip(self._transforms.items(), bounded, strict=True)
+        }
+        values |= {
+            name: curve.at(points[index])
+            for index, (name, curve) in enumerate(self._curves.items(), len(self._transforms))
         }
         theta, _ = self._theta(values, scores, summaries, np)
         values |= {name: theta[name] for name in self._lognormal}

@@ -2,85 +2,18 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
 from typing import Any
 
 import numpy as np
-from scipy import optimize, special, stats
+from numpy.typing import ArrayLike
+from scipy import special
 
 from bridgerel._types import Array
 from bridgerel.errors import InputError, suggest
-
-
-@dataclass(frozen=True)
-class _Family:
-    parameters: tuple[str, ...]  # named as in PyMC
-    frozen: Callable[..., Any]
-    from_moments: Callable[[float, float], tuple[float, ...]] | None = None
-    positive: bool = False
-
-
-def _lognormal(mean: float, sd: float) -> tuple[float, float]:
-    variance = math.log1p((sd / mean) ** 2)
-    return math.log(mean) - variance / 2, math.sqrt(variance)
-
-
-def _gumbel(mean: float, sd: float) -> tuple[float, float]:
-    scale = sd * math.sqrt(6) / math.pi
-    return mean - np.euler_gamma * scale, scale
-
-
-def _weibull(mean: float, sd: float) -> tuple[float, float]:
-    def excess(shape: float) -> float:
-        log_ratio = math.lgamma(1 + 2 / shape) - 2 * math.lgamma(1 + 1 / shape)
-        return log_ratio - math.log1p((sd / mean) ** 2)
-
-    shape = optimize.brentq(excess, 0.02, 1e6)
-    return shape, mean / math.gamma(1 + 1 / shape)
-
-
-def _beta(mean: float, sd: float) -> tuple[float, float]:
-    count = mean * (1 - mean) / sd**2 - 1
-    return mean * count, (1 - mean) * count
-
-
-_FAMILIES = {
-    "Normal": _Family(("mu", "sigma"), stats.norm, lambda mean, sd: (mean, sd)),
-    "LogNormal": _Family(
-        ("mu", "sigma"), lambda mu, sigma: stats.lognorm(sigma, 0, math.exp(mu)), _lognormal, True
-    ),
-    "Gumbel": _Family(("mu", "beta"), stats.gumbel_r, _gumbel),
-    "Weibull": _Family(
-        ("alpha", "beta"), lambda alpha, beta: stats.weibull_min(alpha, 0, beta), _weibull, True
-    ),
-    "Gamma": _Family(
-        ("alpha", "beta"),
-        lambda alpha, beta: stats.gamma(alpha, 0, 1 / beta),
-        lambda mean, sd: ((mean / sd) ** 2, mean / sd**2),
-        True,
-    ),
-    "Beta": _Family(("alpha", "beta"), stats.beta, _beta, True),
-    "Uniform": _Family(
-        ("lower", "upper"),
-        lambda lower, upper: stats.uniform(lower, upper - lower),
-        lambda mean, sd: (mean - math.sqrt(3) * sd, mean + math.sqrt(3) * sd),
-    ),
-    "Exponential": _Family(("lam",), lambda lam: stats.expon(0, 1 / lam)),
-    "HalfNormal": _Family(("sigma",), lambda sigma: stats.halfnorm(0, sigma)),
-    "StudentT": _Family(("nu", "mu", "sigma"), stats.t),
-    "Triangular": _Family(
-        ("lower", "c", "upper"),
-        lambda lower, c, upper: stats.triang((c - lower) / (upper - lower), lower, upper - lower),
-    ),
-    "TruncatedNormal": _Family(
-        ("mu", "sigma", "lower", "upper"),
-        lambda mu, sigma, lower, upper: stats.truncnorm(
-            (lower - mu) / sigma, (upper - mu) / sigma, mu, sigma
-        ),
-    ),
-}
+from bridgerel.probability.curve import Curve
+from bridgerel.probability.families import FAMILIES, own_parameters, parameters_between
 
 # The value at a normal score z, in forms that are fast and lose no digits in either tail.
 _AT_SCORE: dict[str, Callable[..., Array]] = {
@@ -92,10 +25,13 @@ _AT_SCORE: dict[str, Callable[..., Array]] = {
     "Uniform": lambda z, lower, upper: lower * special.ndtr(-z) + upper * special.ndtr(z),
 }
 _FURTHEST_SCORE = 37.0  # a tail beyond this is too small for a float
+_TABULATED = "Tabulated"
 
 
 class Prior:
     """A distribution, by `mean` with `sd` or `cov`, or by its own parameters as PyMC names them.
+
+    `between=(a, b)` puts 90 % of it, or another `probability`, between two values.
 
     >>> Prior("LogNormal", mean=28, cov=0.2)
     Prior("LogNormal", mean=28, cov=0.2)
@@ -103,21 +39,25 @@ class Prior:
     30.0
     """
 
-    def __init__(self, dist: str, **parameters: float) -> None:
-        names = {name.lower(): name for name in _FAMILIES}
+    def __init__(self, dist: str, **parameters: Any) -> None:
+        names = {name.lower(): name for name in FAMILIES}
         if not isinstance(dist, str) or dist.lower() not in names:
             raise InputError(
-                f'"{dist}" is not a known distribution. {suggest(str(dist), _FAMILIES)}'
+                f'"{dist}" is not a known distribution. {suggest(str(dist), FAMILIES)}'
             )
         self.dist = names[dist.lower()]
-        for name, value in parameters.items():
-            if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
-                raise InputError(f"{name} = {value!r} is not a number.")
-        self._stated = {name: float(value) for name, value in parameters.items()}
-        self.parameters = _own_parameters(self.dist, self._stated)
+        self._stated: dict[str, Any]
+        if "between" in parameters:
+            self._stated = _interval(parameters)
+            low, high = self._stated["between"]
+            self.parameters = parameters_between(self.dist, low, high, self._stated["probability"])
+        else:
+            self._stated = {name: _number(name, value) for name, value in parameters.items()}
+            self.parameters = own_parameters(self.dist, self._stated)
         try:
-            valid = math.isfinite(self._frozen.median())
-        except (ZeroDivisionError, OverflowError):
+            with np.errstate(all="ignore"):
+                valid = math.isfinite(self._frozen.median())
+        except (ZeroDivisionError, OverflowError, ValueError):
             valid = False
         if not valid:
             raise InputError(f"there is no distribution {self}: a parameter is out of its range.")
@@ -125,6 +65,10 @@ class Prior:
     @classmethod
     def from_dict(cls, spec: Mapping[str, Any]) -> "Prior":
         """From a table such as `{"dist": "LogNormal", "mean": 28, "cov": 0.2}`."""
+        if spec.get("dist") == _TABULATED and set(spec) == {"dist", "label", "scores", "values"}:
+            return Tabulated(spec["label"], spec["scores"], spec["values"])
+        if "dist" not in spec and "between" in spec:
+            return cls("LogNormal" if _interval(spec)["between"][0] > 0 else "Normal", **spec)
         if "dist" not in spec:
             raise InputError('"dist" is missing. Name the distribution, as in dist = "LogNormal".')
         return cls(**spec)
@@ -135,7 +79,7 @@ class Prior:
 
     @cached_property
     def _frozen(self) -> Any:
-        return _FAMILIES[self.dist].frozen(*self.parameters.values())
+        return FAMILIES[self.dist].frozen(*self.parameters.values())
 
     @property
     def mean(self) -> float:
@@ -172,7 +116,10 @@ class Prior:
         return np.asarray(self._frozen.ppf(probability))
 
     def _arguments(self) -> str:
-        return ", ".join(f"{name}={value:g}" for name, value in self._stated.items())
+        return ", ".join(
+            f"{name}=({value[0]:g}, {value[1]:g})" if name == "between" else f"{name}={value:g}"
+            for name, value in self._stated.items()
+        )
 
     def __str__(self) -> str:
         return f"{self.dist}({self._arguments()})"
@@ -187,33 +134,55 @@ class Prior:
         return hash(frozenset(self.to_dict().items()))
 
 
-def _own_parameters(dist: str, stated: Mapping[str, float]) -> dict[str, float]:
-    family = _FAMILIES[dist]
-    if set(stated) == set(family.parameters):
-        return {name: stated[name] for name in family.parameters}
-    if dist == "Exponential" and set(stated) == {"mean"}:
-        if stated["mean"] <= 0:
-            raise InputError(
-                f"the mean of an Exponential must be positive, not {stated['mean']:g}."
-            )
-        return {"lam": 1 / stated["mean"]}
-    if family.from_moments is None or set(stated) not in ({"mean", "sd"}, {"mean", "cov"}):
-        moments = "mean with sd or cov, or " if family.from_moments else ""
-        moments = "mean, or " if dist == "Exponential" else moments
-        raise InputError(
-            f"{dist} takes {moments}{' and '.join(family.parameters)}; "
-            f"it was given {', '.join(stated) or 'nothing'}."
-        )
-    mean = stated["mean"]
-    sd = stated["sd"] if "sd" in stated else stated["cov"] * abs(mean)
-    if family.positive and mean <= 0:
-        raise InputError(f"the mean of a {dist} must be positive, not {mean:g}.")
-    if sd <= 0:
-        raise InputError("the sd or cov must be positive. To fix a value, give a plain number.")
-    try:
-        return dict(zip(family.parameters, family.from_moments(mean, sd), strict=True))
-    except (ValueError, OverflowError) as error:
-        raise InputError(f"no {dist} has a mean of {mean:g} and an sd of {sd:g}.") from error
+class Tabulated(Prior):
+    """Any continuous distribution, by its values at rising normal scores.
+
+    It is what remains of a PyMC distribution: plain numbers, which a file can hold.
+    """
+
+    def __init__(self, label: str, scores: ArrayLike, values: ArrayLike) -> None:
+        self.dist, self.parameters, self._label = _TABULATED, {}, str(label)
+        try:
+            curve = Curve(np.array(scores, float), np.array(values, float))
+            table = np.array([curve.scores, curve.values])
+            sound = table.shape[1] > 1 and np.isfinite(table).all() and (np.diff(table) > 0).all()
+        except (TypeError, ValueError, IndexError):
+            sound = False
+        if not sound:
+            raise InputError("scores and values must be equally long lists of rising numbers.")
+        self._frozen = curve
+        self._stated = {
+            "label": self._label,
+            "scores": tuple(curve.scores.tolist()),
+            "values": tuple(curve.values.tolist()),
+        }
+
+    def __str__(self) -> str:
+        low, high = self.ppf(np.array([0.05, 0.95]))
+        return f"{self._label}, 90 % from {low:.4g} to {high:.4g}"
+
+    __repr__ = __str__
+
+
+def _number(name: str, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{name} = {value!r} is not a number.")
+    return float(value)
+
+
+def _interval(stated: Mapping[str, Any]) -> dict[str, Any]:
+    if others := set(stated) - {"between", "probability"}:
+        raise InputError(f"between takes only a probability, not {', '.join(sorted(others))}.")
+    ends = stated["between"]
+    if not isinstance(ends, list | tuple | np.ndarray) or len(ends) != 2:
+        raise InputError(f"between = {ends!r} is not a pair, such as [20, 40].")
+    low, high = (_number("between", end) for end in ends)
+    if low >= high:
+        raise InputError(f"between must run from low to high, not from {low:g} to {high:g}.")
+    probability = _number("probability", stated.get("probability", 0.9))
+    if not 0 < probability < 1:
+        raise InputError(f"probability must be between 0 and 1, as 0.9 is, not {probability:g}.")
+    return {"between": (low, high), "probability": probability}
 
 
 def normal_score(probability: Array) -> Array:

@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from bridgerel._types import Array, Tensor, Theta
+from bridgerel.probability.distributions import Prior
 
 
 class Marginal(Protocol):
@@ -42,6 +43,25 @@ class Uniform:
 
     def value(self, score: Array, theta: Theta) -> Array:
         return np.asarray(self.lower + (self.upper - self.lower) * special.ndtr(score))
+
+
+@dataclass(frozen=True)
+class Normal:
+    mean: str
+    cov: str
+
+    def value(self, score: Array, theta: Theta) -> Array:
+        return np.asarray(theta[self.mean] * (1 + theta[self.cov] * score))
+
+
+@dataclass(frozen=True)
+class Known:
+    """A distribution with no uncertain parameter."""
+
+    distribution: Prior
+
+    def value(self, score: Array, theta: Theta) -> Array:
+        return self.distribution._at_score(score)
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,16 @@ class Node:
     per_event: bool = False
 
 
+class Sample(dict[str, Array]):
+    """The nodes' values, with the parameters and the independent scores that gave them."""
+
+    def __init__(
+        self, values: Mapping[str, Array], theta: Theta, scores: Mapping[str, Array]
+    ) -> None:
+        super().__init__(values)
+        self.theta, self.scores = theta, scores
+
+
 class Network(Mapping[str, Node]):
     """Nodes by name, parents first."""
 
@@ -88,19 +98,25 @@ class Network(Mapping[str, Node]):
             unexplained: Tensor = 1.0
             directions: list[Loading] = []
             for parent, correlation in node.parents.items():
-                directions.append(_new_direction(rows[parent], directions))
+                directions.append(new_direction(rows[parent], directions))
                 partial = normal_correlation(theta[correlation], xp)
                 row = add(row, unexplained * partial, directions[-1])
                 unexplained = unexplained * (1 - partial**2) ** 0.5
             rows[name] = row | {name: unexplained}
         return rows
 
-    def sample(self, theta: Theta, scores: Mapping[str, Array]) -> dict[str, Array]:
+    def sample(self, theta: Theta, scores: Mapping[str, Array]) -> Sample:
         """Every node's value, from independent standard normal scores of shape (draws, points)."""
-        return {
+        values = {
             name: self[name].marginal.value(np.asarray(dot(row, scores)), theta)
             for name, row in self.loadings(theta).items()
         }
+        return Sample(values, theta, scores)
+
+    def pilot(self, theta: Mapping[str, Array], rng: np.random.Generator) -> Sample:
+        """A few random points at each of the first few draws."""
+        own = {name: values[:8].reshape(8, -1) for name, values in theta.items()}
+        return self.sample(own, {name: rng.standard_normal((8, 32)) for name in self})
 
 
 def dot(first: Mapping[str, Tensor], second: Mapping[str, Tensor]) -> Tensor:
@@ -111,7 +127,7 @@ def add(row: Loading, factor: Tensor, other: Loading) -> Loading:
     return row | {name: row.get(name, 0.0) + factor * weight for name, weight in other.items()}
 
 
-def _new_direction(row: Loading, earlier: list[Loading]) -> Loading:
+def new_direction(row: Loading, earlier: list[Loading]) -> Loading:
     """The part of a unit `row` that the orthonormal `earlier` ones leave, at unit length."""
     if not earlier:
         return row

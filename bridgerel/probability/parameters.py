@@ -115,6 +115,15 @@ class Parameters(Mapping[str, Parameter]):
                 raise InputError(f"priors.{name}: {error}") from None
         return Parameters(changed.values(), self.shares)
 
+    def extended(self, parameters: Iterable[Parameter]) -> "Parameters":
+        """With these after its own."""
+        joined = dict(self._by_name)
+        for parameter in parameters:
+            if parameter.name in (*joined, *(shares.name for shares in self.shares)):
+                raise InputError(f'there is already a parameter "{parameter.name}".')
+            joined[parameter.name] = parameter
+        return Parameters(joined.values(), self.shares)
+
     def complete(self, values: Theta) -> dict[str, Tensor]:
         """`values` with the parameters that have a formula worked out afresh."""
         theta = dict(values)

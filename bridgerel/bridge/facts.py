@@ -1,0 +1,156 @@
+"""What is known of a structure without a test: that it survived, or what a node's value is."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, asdict, dataclass, fields
+from numbers import Real
+from typing import Annotated, Any, ClassVar, TypeAlias
+
+import numpy as np
+from pydantic import PlainSerializer, PlainValidator
+
+from bridgerel.errors import InputError, suggest
+
+Statement: TypeAlias = float | tuple[float | None, float | None] | str
+
+_LEVELS = ("Low", "Middle", "High")
+_PAPER_NAMES = {"WA1": "weight1", "WA2": "weight2", "ApL1": "axles1", "ApL2": "axles2"}
+_STRONGEST = 10.0  # g
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and not math.isnan(value)
+
+
+@dataclass(frozen=True)
+class Survival:
+    """The column went through shaking of this `intensity` without reaching `limit_state`.
+
+    The intensity is in g, in the bridge's measure. With a `cov` it is the median of a lognormal.
+    `event` names the earthquake: two that are otherwise alike need different names.
+    """
+
+    intensity: float
+    limit_state: str = "system"
+    _: KW_ONLY
+    cov: float = 0.0
+    event: str = ""
+
+    kind: ClassVar[str] = "survival"
+
+    def __post_init__(self) -> None:
+        if not (_is_number(self.intensity) and 0 < self.intensity <= _STRONGEST):
+            raise InputError(
+                f"a survived intensity is in g, above 0 and up to {_STRONGEST:g}, not "
+                f"{self.intensity!r}."
+            )
+        if not (_is_number(self.cov) and 0 <= self.cov <= 1.5):
+            raise InputError(f"the cov of a survived intensity is 0 to 1.5, not {self.cov!r}.")
+        if not isinstance(self.limit_state, str):
+            raise InputError(f'name a limit state, such as "spalling", not {self.limit_state!r}.')
+        for name, kind in (("intensity", float), ("cov", float), ("event", str)):
+            object.__setattr__(self, name, kind(getattr(self, name)))
+
+    def _stated(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def __str__(self) -> str:
+        doubt = f" (CoV {self.cov:g})" if self.cov else ""
+        event = f' in event "{self.event}"' if self.event else ""
+        return f"survived {self.intensity:g} g{doubt}{event} without reaching {self.limit_state}"
+
+
+class Given:
+    """What some nodes are: `Given(fc="Low", fy=430, weight1=(676, None))`.
+
+    Each is a value, an interval in which None is no end, or "Low", "Middle" or "High": the lowest
+    quarter, the middle half or the highest quarter of the node's prior distribution.
+    """
+
+    kind: ClassVar[str] = "given"
+
+    def __init__(self, **nodes: Statement) -> None:
+        self._nodes: dict[str, Statement] = {}
+        for name, stated in nodes.items():
+            if (node := _PAPER_NAMES.get(name, name)) in self._nodes:
+                raise InputError(f'given: "{node}" is given twice. Give one value or interval.')
+            try:
+                self._nodes[node] = _statement(stated)
+            except InputError as error:
+                raise InputError(f"given {name}: {error}") from None
+
+    def _stated(self) -> dict[str, Any]:
+        return dict(self._nodes)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Given) and self._nodes == other._nodes
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._nodes.items()))
+
+    def __str__(self) -> str:
+        return "given " + ", ".join(f"{name} = {stated}" for name, stated in self._nodes.items())
+
+    def __repr__(self) -> str:
+        return f"Given({', '.join(f'{name}={stated!r}' for name, stated in self._nodes.items())})"
+
+
+Fact: TypeAlias = Survival | Given
+
+
+def _statement(stated: Any) -> Statement:
+    if isinstance(stated, str):
+        if stated.capitalize() not in _LEVELS:
+            raise InputError(f'"{stated}" is not a level. {suggest(stated, _LEVELS)}')
+        return stated.capitalize()
+    if _is_number(stated) and math.isfinite(stated):
+        return float(stated)
+    pair = isinstance(stated, list | tuple | np.ndarray) and len(stated) == 2
+    if not pair or not all(end is None or _is_number(end) for end in stated):
+        raise InputError(f"give a number, a pair (low, high), or Low, Middle or High: {stated!r}.")
+    low = -math.inf if stated[0] is None else float(stated[0])
+    high = math.inf if stated[1] is None else float(stated[1])
+    if low > high or low == math.inf or high == -math.inf:
+        raise InputError("the interval is empty, since its lower end is above its upper end.")
+    if math.isinf(low) and math.isinf(high):
+        raise InputError("the interval has no end, and so says nothing.")
+    return None if math.isinf(low) else low, None if math.isinf(high) else high
+
+
+def _survival(stated: Any) -> Survival:
+    if not isinstance(stated, Mapping):
+        return stated if isinstance(stated, Survival) else Survival(stated)
+    known = [field.name for field in fields(Survival)]
+    for key in stated:
+        if key not in known:
+            raise InputError(f'unknown key "{key}". {suggest(key, known)}')
+    if "intensity" not in stated:
+        raise InputError("intensity is missing.")
+    return Survival(**stated)
+
+
+def events(stated: Any) -> tuple[Survival, ...]:
+    """Each item of a list is another earthquake, so repeats are numbered."""
+    found: list[Survival] = []
+    for item in map(_survival, stated if isinstance(stated, list | tuple) else [stated]):
+        repeated = item in found and not item.event
+        found.append(
+            Survival(**item._stated() | {"event": str(len(found) + 1)}) if repeated else item
+        )
+    return tuple(found)
+
+
+def _given(stated: Any) -> Given:
+    if not isinstance(stated, Mapping | Given):
+        raise InputError('expected a table, as in { fc = "Low", weight1 = [676, inf] }.')
+    return stated if isinstance(stated, Given) else Given(**stated)
+
+
+StatedEvents = Annotated[
+    tuple[Survival, ...],
+    PlainValidator(events),
+    PlainSerializer(lambda items: [item._stated() for item in items]),
+]
+StatedNodes = Annotated[
+    Given, PlainValidator(_given), PlainSerializer(lambda given: given._stated())
+]

@@ -1,0 +1,63 @@
+"""`--survived` and `--given`, and the assessment that `assess` may take in place of a bridge."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bridgerel.cli.network import _conditions
+from bridgerel.errors import InputError
+
+if TYPE_CHECKING:
+    from bridgerel.bridge.facts import Fact, Survival
+
+Source = Annotated[
+    str,
+    typer.Argument(
+        metavar="BRIDGE",
+        help="A bridge file, a bundled name (mexico-2014), or an assessment.nc to add to.",
+    ),
+]
+Survived = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="X[:STATE[:COV]]",
+        help="Shaking, in g, that did not bring the column to this limit state (system).",
+    ),
+]
+Stated = Annotated[
+    list[str] | None,
+    typer.Option(metavar="NAME=X|NAME=A:B", help="What a node is; also NAME=Low, Middle or High."),
+]
+
+_HDF5 = b"\x89HDF"
+
+
+def is_assessment(source: str) -> bool:
+    try:
+        with Path(source).expanduser().open("rb") as file:
+            return file.read(len(_HDF5)) == _HDF5 or source.endswith(".nc")
+    except OSError:
+        return source.endswith(".nc")
+
+
+def read_facts(survived: list[str] | None, given: list[str] | None) -> list["Fact"]:
+    from bridgerel.bridge.facts import Given, events
+
+    stated = [Given(**_conditions(given))] if given else []
+    return [*events([_event(text) for text in survived or ()]), *stated]
+
+
+def _event(text: str) -> "Survival":
+    from bridgerel.bridge.facts import Survival
+
+    intensity, state, cov = (part.strip() for part in (*text.split(":", 2), "", "")[:3])
+    try:
+        return Survival(float(intensity), state or "system", cov=float(cov or 0))
+    except InputError as error:
+        raise InputError(f'--survived "{text}": {error}') from None
+    except ValueError:
+        raise InputError(
+            f'--survived "{text}": write the intensity in g, then perhaps a limit state and the '
+            "intensity's CoV: 0.4, 0.4:spalling or 0.4:spalling:0.3."
+        ) from None
