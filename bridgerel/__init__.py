@@ -10,9 +10,12 @@ from typing import TYPE_CHECKING, Any
 from bridgerel._version import __version__
 
 if TYPE_CHECKING:
+    from bridgerel.assessment.additions import Node
     from bridgerel.assessment.model import Model
     from bridgerel.assessment.result import Assessment, load_assessment
     from bridgerel.bridge import Bridge, load_bridge
+    from bridgerel.bridge.facts import Given, Survival
+    from bridgerel.components.limit_state import LimitState
     from bridgerel.errors import InputError
     from bridgerel.inference.custom import Measurement
     from bridgerel.inference.indirect import Rebound, Upv
@@ -21,6 +24,7 @@ if TYPE_CHECKING:
     from bridgerel.inference.traffic import Wim
     from bridgerel.nonparametric.network import BayesianNetwork
     from bridgerel.probability.distributions import Prior
+    from bridgerel.probability.jcss import jcss_priors
     from bridgerel.reliability.problem import Problem
     from bridgerel.reliability.result import Reliability
 
@@ -32,16 +36,21 @@ _HOMES = {
     "Corrosion": "inference.surveys",
     "CoverMeter": "inference.surveys",
     "Cylinders": "inference.materials",
+    "Given": "bridge.facts",
     "InputError": "errors",
     "Measurement": "inference.custom",
+    "LimitState": "components.limit_state",
     "Model": "assessment.model",
+    "Node": "assessment.additions",
     "Prior": "probability.distributions",
     "Problem": "reliability.problem",
     "Rebar": "inference.materials",
     "Rebound": "inference.indirect",
     "Reliability": "reliability.result",
     "Upv": "inference.indirect",
+    "Survival": "bridge.facts",
     "Wim": "inference.traffic",
+    "jcss_priors": "probability.jcss",
     "load_assessment": "assessment.result",
     "load_bridge": "bridge",
 }
@@ -54,17 +63,22 @@ __all__ = [
     "Corrosion",
     "CoverMeter",
     "Cylinders",
+    "Given",
     "InputError",
+    "LimitState",
     "Measurement",
     "Model",
+    "Node",
     "Prior",
     "Problem",
     "Rebar",
     "Rebound",
     "Reliability",
+    "Survival",
     "Upv",
     "Wim",
     "__version__",
+    "jcss_priors",
     "load_assessment",
     "load_bridge",
 ]

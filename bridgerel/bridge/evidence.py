@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator
 
+from bridgerel.bridge.facts import Fact, StatedEvents, StatedNodes
 from bridgerel.bridge.table import Table
 from bridgerel.bridge.units import within
 
@@ -35,3 +36,9 @@ class EvidenceFiles(Table):
     cover: _Files = ()
     wim: _Files = ()
     options: ReadingOptions = ReadingOptions()
+    survived: StatedEvents = ()
+    given: StatedNodes | None = None
+
+    @property
+    def facts(self) -> tuple[Fact, ...]:
+        return (*self.survived, *([self.given] if self.given else []))

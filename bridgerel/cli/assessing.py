@@ -3,14 +3,15 @@
 import sys
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from bridgerel.bundled import bundled
 from bridgerel.cli import evidence as tests
 from bridgerel.cli.columns import Columns
-from bridgerel.cli.options import BridgeName, Json, Seed, show, to_json
+from bridgerel.cli.facts import Source, Stated, Survived, is_assessment, read_facts
+from bridgerel.cli.options import Json, Seed, show, to_json
 from bridgerel.errors import InputError
 from bridgerel.io.files import require_writable, write_bytes, write_text
 
@@ -26,7 +27,7 @@ _Out = Annotated[
 
 
 def assess(
-    bridge: BridgeName,
+    bridge: Source,
     rebound: tests.Rebound = None,
     upv: tests.Upv = None,
     cores: tests.Cores = None,
@@ -42,24 +43,29 @@ def assess(
     rebound_curve: tests.ReboundCurve = None,
     upv_curve: tests.UpvCurve = None,
     curve_error: tests.CurveError = None,
+    survived: Survived = None,
+    given: Stated = None,
     column: Columns = None,
     hazard: Annotated[Path | None, typer.Option(metavar="FILE", help="A hazard curve.")] = None,
     pga: Annotated[
         str | None, typer.Option(metavar="X|A:B", help="Give the POF under this shaking, in g.")
     ] = None,
-    years: Annotated[float, typer.Option(help="The period that the POF refers to.")] = 1.0,
+    years: Annotated[float | None, typer.Option(help="The POF's period; 1 by default.")] = None,
     surrogate: Annotated[Path | None, typer.Option(metavar="FILE", help="From `train`.")] = None,
     out: _Out = None,
-    seed: Seed = 0,
+    seed: Annotated[int | None, typer.Option(min=0, help="0, or an assessment's own.")] = None,
     as_json: Json = False,
 ) -> None:
     """Compare prior and updated failure probabilities. A test option may be repeated."""
+    from bridgerel.assessment.later import bridge_of
     from bridgerel.assessment.model import Model
+    from bridgerel.assessment.result import load_assessment
     from bridgerel.bridge import load_bridge
 
     if out:
         require_writable(out, folder=True)
-    loaded = load_bridge(bridge)
+    saved = load_assessment(bridge) if is_assessment(bridge) else None
+    loaded = bridge_of(saved._groups) if saved else load_bridge(bridge)
     files = {"rebound": rebound, "upv": upv, "cores": cores, "cylinders": cylinders, "cubes": cubes}
     files |= {"rebar": rebar, "corrosion": corrosion, "cover": cover, "wim": wim}
     # A bad file is refused before the model, which may have to build its surrogate.
@@ -74,8 +80,13 @@ def assess(
         upv_curve=upv_curve,
         curve_error=curve_error,
     )
-    model = Model(loaded, surrogate=surrogate)
-    result = model.update(*evidence, hazard=hazard, pga=_pga(pga), years=years, seed=seed)
+    known = [*evidence, *read_facts(survived, given)]
+    stated = {"hazard": hazard, "pga": _pga(pga), "years": years, "seed": seed}
+    settings: dict[str, Any] = {key: value for key, value in stated.items() if value is not None}
+    if saved:
+        result = saved.update(*known, surrogate=surrogate, **settings)
+    else:
+        result = Model(loaded, surrogate=surrogate).update(*known, **settings)
     _deliver(result, out, as_json)
 
 

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-import xarray as xr
 
 from bridgerel._types import Array, Tensor
 from bridgerel.checks import Check
 from bridgerel.inference import conflict
 from bridgerel.inference.evidence import Evidence
+from bridgerel.inference.instruments import Readings
 from bridgerel.inference.likelihood import Likelihood
-from bridgerel.inference.predictive import predictive_groups
 from bridgerel.inference.terms import Term
 from bridgerel.probability.distributions import Prior
 from bridgerel.probability.network import Network
@@ -32,11 +31,11 @@ class Posterior:
     """Arrays have a row for each draw, chain after chain.
 
     `sampled` names what the evidence touched. Everything else keeps its prior draws.
-    `parameters` are the model's and the instruments' own. `predictive` has ArviZ's groups.
+    `parameters` are the model's and the instruments' own.
     """
 
     parameters: Parameters
-    predictive: Mapping[str, xr.Dataset]
+    readings: Sequence[Readings]
     prior: Mapping[str, Array]
     updated: Mapping[str, Array]
     sampled: tuple[str, ...]
@@ -108,9 +107,7 @@ class Inference:
             *conflict.repeats_check(readings),
             *conflict.wild_check(readings, suspects),
         )
-        stages = {"prior": {name: prior[name] for name in parameters}, "posterior": scalars}
-        predictive = predictive_groups(self.network, readings, stages, seed)
-        found = Posterior(parameters, predictive, prior, updated, tuple(sampled), diverging, checks)
+        found = Posterior(parameters, readings, prior, updated, tuple(sampled), diverging, checks)
         return found, conflict.widely_doubted(readings, suspects)
 
     def _sample(

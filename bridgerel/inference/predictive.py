@@ -1,14 +1,15 @@
 """Readings that the model predicts, for draws of θ."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import xarray as xr
 
 from bridgerel._types import Array, Theta
 from bridgerel.inference.gauges import shown
-from bridgerel.inference.instruments import Instrument, Readings, Sheet, instruments_of
+from bridgerel.inference.instruments import Instrument, Sheet, instruments_of
 from bridgerel.inference.locations import sights
+from bridgerel.inference.posterior import Posterior
 from bridgerel.probability.network import Network, dot
 from bridgerel.probability.sobol import stream
 
@@ -45,16 +46,15 @@ def simulate(
     return np.stack(columns, axis=-1)
 
 
-def predictive_groups(
-    network: Network,
-    readings: Sequence[Readings],
-    stages: Mapping[str, Mapping[str, Array]],
-    seed: int,
-) -> dict[str, xr.Dataset]:
+def predictive_groups(network: Network, posterior: Posterior, seed: int) -> dict[str, xr.Dataset]:
     """ArviZ's groups: the readings, and as many at new locations for some draws of each stage.
 
     A long file is thinned evenly, and bounds are left out.
     """
+    readings, stages = (
+        posterior.readings,
+        {"prior": posterior.prior, "posterior": posterior.updated},
+    )
     groups: dict[str, dict[str, xr.DataArray]] = {}
     for instrument in instruments_of(readings):
         sheet, name = Sheet.of(readings, [instrument]), instrument.name.replace("/", " ")
@@ -64,8 +64,9 @@ def predictive_groups(
         rows = rows[:: -(-len(rows) // _MOST_SHOWN)]
         sets = {"/observed_data": sheet.value[rows, 0]}
         for stage, theta in stages.items():
-            some = {key: v[:: len(v) // _DRAWS][:_DRAWS, None] for key, v in theta.items()}
             rng = stream(seed, f"predicted {name}")
+            chosen = rng.choice(len(posterior.diverging), _DRAWS, replace=False)
+            some = {key: theta[key][chosen, None] for key in posterior.parameters}
             drawn = simulate(network, [instrument], some, 1 / sheet.precision[rows], rng)
             sets[f"/{stage}_predictive"] = drawn[None, ..., 0]
         for path, values in sets.items():
