@@ -6,6 +6,7 @@ from bridgerel._types import Array, Real
 
 AXLE_COUNTS = np.arange(2, 13)
 
+MOST_AXLES = 30
 HEAVIEST_TRUCK = 4000.0  # kN
 
 WEIGHT_EDGES = np.linspace(-4.0, 4.0, 33)
