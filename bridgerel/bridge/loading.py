@@ -7,25 +7,30 @@ from pydantic import ValidationError
 
 from bridgerel._types import FilePath
 from bridgerel.bridge.beam import Beam
+from bridgerel.bridge.deck import Deck
 from bridgerel.bridge.schema import Bridge
 from bridgerel.bundled import bundled
 from bridgerel.errors import InputError
 from bridgerel.toml import read_toml
 
-Structure: TypeAlias = Bridge | Beam
+Structure: TypeAlias = Bridge | Beam | Deck
 
+_KINDS: dict[str, type[Structure]] = {"beam": Beam, "deck": Deck}
 _CURVE_KEYS = ("return_periods", "file", "illustrative")
 
 
 @overload
 def load_bridge(source: Literal["mexico-2014"]) -> Bridge: ...
 @overload
+def load_bridge(source: Literal["slab-40m"]) -> Deck: ...
+@overload
 def load_bridge(source: FilePath) -> Structure: ...
 def load_bridge(source: FilePath) -> Structure:
-    """The bent or the beam in a TOML file, or the bundled bridge of this name."""
+    """The bent, the beam or the deck in a TOML file, or the bundled bridge of this name."""
     stated = _read(_locate(source, Path()), ())
+    kind = next((kind for table, kind in _KINDS.items() if table in stated), Bridge)
     try:
-        return (Beam if "beam" in stated else Bridge).model_validate(stated)
+        return kind.model_validate(stated)
     except ValidationError as error:
         raise InputError(f"{source}: {_explain(error)}") from None
 
@@ -33,8 +38,9 @@ def load_bridge(source: FilePath) -> Structure:
 def load_bent(source: FilePath) -> Bridge:
     """For work that only a column has."""
     bridge = load_bridge(source)
-    if isinstance(bridge, Beam):
-        raise InputError(f"{source}: this is a beam, and the command needs a [column].")
+    if not isinstance(bridge, Bridge):
+        kind = type(bridge).__name__.lower()
+        raise InputError(f"{source}: this is a {kind}, and the command needs a [column].")
     return bridge
 
 
@@ -88,6 +94,8 @@ def _extend(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
             continue
         if name == "hazard" and _replaces_curve(own, inherited):
             inherited = {key: value for key, value in inherited.items() if key not in _CURVE_KEYS}
+        if name == "resistance" and "mean" in own:
+            inherited = {key: value for key, value in inherited.items() if key != "illustrative"}
         merged[name] = inherited | own
     return merged
 

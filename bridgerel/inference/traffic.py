@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from copy import copy
+from pathlib import Path
 from types import ModuleType
 from typing import Self
 
@@ -13,6 +14,7 @@ from bridgerel._types import Array, FilePath, Tensor, Theta
 from bridgerel.errors import InputError, suggest
 from bridgerel.inference.evidence import Evidence, Term
 from bridgerel.io.field_tests import screen_traffic
+from bridgerel.io.wim import is_detail
 from bridgerel.loads.traffic import AXLE_COUNTS, WEIGHT_EDGES, WIM_TOLERANCES
 from bridgerel.probability.network import normal_correlation
 
@@ -29,6 +31,7 @@ class Wim(Evidence):
     """
 
     kind = "wim"
+    _origin: tuple[Path, Mapping[str, str]] | None = None
 
     def __init__(
         self, *, gvw: ArrayLike, axles: ArrayLike | None = None, accuracy: str = "B"
@@ -39,8 +42,16 @@ class Wim(Evidence):
     def read(
         cls, path: FilePath, *, columns: Mapping[str, str] | None = None, accuracy: str = "B"
     ) -> Self:
-        """From a MON file, or a table with `gvw` and perhaps `axles`."""
-        return cls._from_file(path, columns, accuracy=accuracy)
+        """From a MON file, or a table with `gvw` and perhaps `axles`.
+
+        A deck reads the file again, for its lanes, times, speeds and axles, so keep it until then.
+        """
+        columns = dict(columns or {})
+        basic = {name: heading for name, heading in columns.items() if not is_detail(name)}
+        wim = cls._from_file(path, basic, accuracy=accuracy)
+        if Path(path).is_file():  # a pipe can be read only once
+            wim._origin = Path(path).resolve(), columns
+        return wim
 
     def _prepare(self) -> None:
         if (accuracy := self.options["accuracy"]) not in WIM_TOLERANCES:

@@ -6,14 +6,18 @@ import numpy as np
 
 from bridgerel._types import Array, FilePath
 from bridgerel.errors import InputError
+from bridgerel.io.clock import midnights
 from bridgerel.io.grid import MOST_ROWS, too_many_rows
 from bridgerel.io.tables import Table
 from bridgerel.loads.motion import GRAVITY
+from bridgerel.loads.traffic import MOST_AXLES
 from bridgerel.text import read_blocks, read_head
 
 _LARGEST = 4 * 1024**3  # bytes
 _FIXED = 50  # characters before the axles' weights and spacings, which are 5 wide
 _PLACES = {"day": (9, 11), "month": (11, 13), "year": (13, 17), "axles": (26, 28), "gvw": (30, 36)}
+_DETAILS = {"hour": (17, 19), "minute": (19, 21), "ms": (21, 26), "speed": (36, 39)}
+_LANE, _DIRECTION = 44, 45
 _LINE = re.compile(r"[^,;\t]{9}[ 0-3]\d[ 01]\d\d{4}[ \d-]{33}(?:[ \d-]{4}\d){3,}\s*")
 
 
@@ -32,6 +36,42 @@ def read_mon(path: FilePath) -> Table:
     return Table(str(path), {"gvw": weight * (GRAVITY / 1000), "axles": axles.astype(float)}, rows)
 
 
+def read_mon_details(path: FilePath) -> dict[str, Array]:
+    """Fields of `Vehicles`, for each row of a file that `read_mon` has read."""
+    parts = [_details(lines) for lines in read_blocks(path, _LARGEST)]
+    width = max(part["spacings"].shape[1] for part in parts)
+    for part in parts:
+        for name in ("axle_weights", "spacings"):
+            part[name] = np.pad(part[name], ((0, 0), (0, width - part[name].shape[1])))
+    return {name: np.concatenate([part.pop(name) for part in parts]) for name in list(parts[0])}
+
+
+def _details(lines: list[str]) -> dict[str, Array]:
+    filled = [line for line in lines if line.rstrip(" \t\x1a")]
+    width = _FIXED + 10 * MOST_AXLES
+    codes = np.array(filled, dtype=f"U{width}").view(np.int32).reshape(-1, width)
+    fixed = {name: _integers(codes[:, slice(*place)])[0] for name, place in _PLACES.items()}
+    known = {
+        name: np.where(*_integers(codes[:, slice(*place)])[::-1], np.nan)
+        for name, place in _DETAILS.items()
+    }
+    most = int(np.clip(fixed["axles"], 1, MOST_AXLES).max(initial=1))
+    values, readable = _integers(codes[:, _FIXED : _FIXED + 10 * most].reshape(-1, 5))
+    pairs = (values * readable).reshape(-1, most, 2).astype(np.float32)
+    lane, direction = (
+        np.char.strip(codes[:, place].copy().view("U1")) for place in (_LANE, _DIRECTION)
+    )
+    clock = 3600 * known["hour"] + 60 * known["minute"] + known["ms"] / 1000
+    return {
+        "lane": lane,
+        "direction": direction,
+        "time": midnights(fixed["year"], fixed["month"], fixed["day"]) + clock,
+        "speed": known["speed"] / 3.6,
+        "axle_weights": pairs[..., 0] * (GRAVITY / 1000),
+        "spacings": pairs[..., 1] / 1000,
+    }
+
+
 def _vehicles(path: FilePath, lines: list[str], start: int) -> tuple[Array, Array, Array]:
     lengths = np.array([len(line.rstrip(" \t\x1a")) for line in lines])
     filled = np.flatnonzero(lengths)
@@ -40,7 +80,7 @@ def _vehicles(path: FilePath, lines: list[str], start: int) -> tuple[Array, Arra
     for name, (first, last) in _PLACES.items():
         values[name], readable = _integers(codes[:, first:last])
         sound &= readable
-    # The date is not used, but it shows that the columns are where they should be.
+    # The date shows that the columns are where they should be.
     sound &= (values["day"] <= 31) & (values["month"] <= 12) & (values["year"] >= 1000)
     sound &= lengths[filled] >= _FIXED + 10 * np.clip(values["axles"], 0, 2) - 5
     if not sound.all():

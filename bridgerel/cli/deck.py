@@ -1,0 +1,65 @@
+"""`deck`."""
+
+from typing import Annotated
+
+import typer
+
+from bridgerel.cli.assessing import _deliver, _Files, _Out
+from bridgerel.cli.columns import Columns, headings_by_kind
+from bridgerel.cli.options import Json, Seed
+from bridgerel.errors import InputError
+from bridgerel.io.files import require_writable
+
+
+def deck(
+    file: Annotated[str, typer.Argument(help="A deck's bridge file, or a bundled name: slab-40m.")],
+    wim: Annotated[_Files, typer.Option(metavar="FILE", help="Weigh-in-motion.")] = None,
+    wim_class: Annotated[str, typer.Option(help="The COST 323 accuracy class of --wim.")] = "B",
+    cores: Annotated[_Files, typer.Option(metavar="FILE", help="Cores, with x and y.")] = None,
+    rebound: Annotated[_Files, typer.Option(metavar="FILE", help="Rebound numbers.")] = None,
+    rebar: Annotated[_Files, typer.Option(metavar="FILE", help="Tensile tests of bars.")] = None,
+    column: Columns = None,
+    years: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Years of traffic to simulate: the file's, or 200."),
+    ] = None,
+    period: Annotated[float, typer.Option(help="The years that the POF refers to.")] = 1.0,
+    out: _Out = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Map a slab deck's failure probability under traffic. A test option may be repeated."""
+    from bridgerel.assessment.gathering import READERS
+    from bridgerel.assessment.model import Model
+    from bridgerel.bridge import Deck, load_bridge
+    from bridgerel.bridge.deck import MOST_YEARS
+    from bridgerel.inference.traffic import Wim
+    from bridgerel.io.wim import is_detail
+
+    if out:
+        require_writable(out, folder=True)
+    loaded = load_bridge(file)
+    if not isinstance(loaded, Deck):
+        raise InputError(f"{file}: there is no [deck]. For a column or a beam, use `assess`.")
+    if years is not None:
+        if not 1 <= years <= MOST_YEARS:
+            raise InputError(f"--years: {years} is outside 1 to {MOST_YEARS:,}.")
+        traffic = loaded.traffic.model_copy(update={"years": years})
+        loaded = loaded.model_copy(update={"traffic": traffic})
+    details, others = {}, []
+    for option in column or ():
+        name, _, heading = (part.strip() for part in option.removeprefix("wim.").partition("="))
+        if wim and heading and is_detail(name):
+            details[name] = heading
+        else:
+            others.append(option)
+    files = {"rebound": rebound, "cores": cores, "rebar": rebar}
+    columns = headings_by_kind(others, [k for k, paths in {**files, "wim": wim}.items() if paths])
+    evidence = [
+        READERS[kind](path, columns=columns[kind]) for kind in files for path in files[kind] or ()
+    ]
+    for path in wim or ():
+        evidence.append(
+            Wim.read(path, columns=columns["wim"] | details, accuracy=wim_class.upper())
+        )
+    _deliver(Model(loaded).update(*evidence, years=period, seed=seed), out, as_json)

@@ -1,0 +1,134 @@
+"""Evidence as a deck takes it: cores at their places in a random field, and whole trucks."""
+
+from collections.abc import Sequence
+from types import ModuleType
+from typing import Self, TypeVar
+
+import numpy as np
+
+from bridgerel._types import Array, Tensor, Theta
+from bridgerel.bridge import Deck
+from bridgerel.errors import InputError
+from bridgerel.inference.evidence import Evidence, Term
+from bridgerel.inference.locations import by_location
+from bridgerel.inference.materials import Cores, _locations
+from bridgerel.inference.traffic import Wim
+from bridgerel.io.field_tests import read_test, screen_traffic
+from bridgerel.io.vehicles import UNUSED, read_details
+from bridgerel.io.wim import is_detail
+from bridgerel.loads.vehicles import Vehicles
+from bridgerel.probability.marginals import LogNormal
+from bridgerel.probability.random_field import Survey
+
+FC = LogNormal("fc_mean", "fc_cov")
+
+_ONE_PLACE = 1.0  # m: cores with one label may be this far apart
+
+_Kind = TypeVar("_Kind", bound=Evidence)
+
+
+def _as(kind: type[_Kind], item: Evidence) -> _Kind:
+    """A copy, since the user's evidence may go on to another structure."""
+    own = kind.__new__(kind)
+    vars(own).update(vars(item))
+    return own
+
+
+class Trucks(Wim):
+    """They make the deck's traffic model, and so enter no likelihood."""
+
+    vehicles: Vehicles
+
+    @classmethod
+    def of(cls, wim: Wim) -> Self:
+        own, table = _as(cls, wim), wim.table
+        details: dict[str, Array] = {}
+        if wim._origin is None:
+            own.notes += ("only weights and counts of axles are used, as there is no file to read",)
+        else:
+            path, columns = wim._origin
+            basic = {name: heading for name, heading in columns.items() if not is_detail(name)}
+            if read_test(path, "wim", basic).digest != table.digest:
+                raise InputError(f"{table.source}: the file has changed since it was read.")
+            details, notes = read_details(path, columns, table.rows)
+            own.notes = (*(note for note in wim.notes if not note.startswith(UNUSED)), *notes)
+        if "axles" in table.columns:
+            details["axles"] = table.columns["axles"]
+        own.vehicles = Vehicles.of(table.columns["gvw"], **details)[screen_traffic(table)[0]]
+        return own
+
+    @classmethod
+    def _pooled(cls, items: list[Self]) -> list[Self]:
+        return []
+
+
+class SurveyedCores(Cores):
+    """One file of cores, which carries the survey of all the cores that have coordinates.
+
+    Locations are independent in the usual likelihood. The added term takes that part out for these
+    cores and puts the field's in, so that a cluster does not count as a sample of the whole deck.
+    """
+
+    survey: Survey
+    _apart: Array
+
+    def _terms(self) -> list[Term]:
+        survey = self.survey
+        joint = np.column_stack([survey.values, survey.levels, survey.gains])
+        rows = np.vstack([np.insert(joint, 0, 1, axis=1), np.insert(self._apart, 0, -1, axis=1)])
+        return [*super()._terms(), Term("field", rows, _field_logp)]
+
+
+def _field_logp(theta: Theta, row: Tensor, xp: ModuleType) -> Tensor:
+    sign, value, level, gain = row
+    centre, spread = FC.log_moments(theta, xp)
+    variance = spread**2 * gain + 1
+    return -sign * ((value - centre * level) ** 2 / variance + xp.log(variance)) / 2
+
+
+def _places(deck: Deck, files: Sequence[Cores]) -> dict[str, Array]:
+    """The coordinates of each location that has them."""
+    seen: dict[str, list[Array]] = {}
+    bounded: set[str] = set()
+    for cores in files:
+        table, blank = cores.table, np.full(len(cores), np.nan)
+        points = np.column_stack([table.columns.get(axis, blank) for axis in "xy"])
+        known, labels = ~np.isnan(points), _locations(table.columns["location"])
+        for index, (axis, size) in enumerate((("x", deck.deck.span), ("y", deck.deck.width))):
+            table.require(known[:, index] | ~known.any(axis=1), axis, "a core needs both x and y.")
+            outside = (points[:, index] < 0) | (points[:, index] > size)
+            cause = f"the core is off the deck, where {axis} runs from 0 to {size:g} m."
+            table.require(~outside, axis, cause)
+        for row in np.flatnonzero(known[:, 0]).tolist():
+            earlier = seen.setdefault(labels[row], [])
+            if earlier and np.linalg.norm(points[row] - earlier[0]) > _ONE_PLACE:
+                cause = "an earlier core has this location, but is somewhere else. Rename one."
+                raise table.refuse(row, "location", cause)
+            earlier.append(points[row])
+        bounded.update(labels[table.columns.get("strength_bound", np.zeros(len(cores))) != 0])
+    return {label: np.mean(seen[label], axis=0) for label in seen if label not in bounded}
+
+
+def for_deck(deck: Deck, evidence: Sequence[Evidence]) -> list[Evidence]:
+    items = [Trucks.of(item) if isinstance(item, Wim) else item for item in evidence]
+    distinct = {item.table.digest: item for item in reversed(items) if isinstance(item, Cores)}
+    if not distinct:
+        return items
+    files = list(distinct.values())
+    places = _places(deck, files)
+    readings = [r for cores in files for r in cores._readings() if r.instrument.name == "fc"]
+    labels = np.unique(np.concatenate([part.location for part in readings]))
+    placed, first = np.isin(labels, list(places)), files[-1]
+    own = _as(SurveyedCores if places else Cores, first)
+    if not placed.all():
+        own.notes += (
+            f"{(~placed).sum()} of {len(labels)} cored locations have no x and y, or no exact "
+            "strength, and tell only of the deck as a whole",
+        )
+    if isinstance(own, SurveyedCores):
+        value, precision = (c[placed, 0] for c in by_location(readings, [readings[0].instrument]))
+        points = np.array([places[label] for label in labels[placed]])
+        own.survey = Survey.of(deck.resistance.autocorrelation, points, value, 1 / precision)
+        own._apart = np.column_stack([value * precision**0.5, precision**0.5, precision])
+    items[items.index(first)] = own
+    return items

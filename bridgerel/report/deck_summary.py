@@ -1,0 +1,81 @@
+"""A deck's part of the summary, from the stored groups. Maps are lists of rows along the span."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from bridgerel._types import Array
+
+DECK_REMEDIES = {
+    "resistance": ("the resistance formula", "only tests of like slabs"),
+    # This is the name of what no parameter explains.
+    "surrogate": ("the traffic and the fit of its extremes", "more weigh-in-motion or more years"),
+}
+
+
+def _betas(pofs: Array) -> list[list[float | None]]:
+    return [[float(-special.ndtri(p)) if 0 < p < 1 else None for p in row] for row in pofs]
+
+
+def weakest(groups: Mapping[str, xr.Dataset], stage: str = "updated") -> int:
+    """The element with the largest mean POF, counted row after row."""
+    return int(groups["/elements"]["pof"].sel(stage=stage).mean("draw").to_numpy().argmax())
+
+
+def _map(elements: xr.Dataset) -> dict[str, Any]:
+    draws = elements["pof"].to_numpy()
+    lower, upper = np.quantile(draws, (0.05, 0.95), axis=0)
+    mean = draws.mean(axis=0)
+    return {
+        "pof": mean.tolist(),
+        "lower": lower.tolist(),
+        "upper": upper.tolist(),
+        "beta": _betas(mean),
+        "fc": elements["fc"].to_numpy().tolist(),
+    }
+
+
+def _extremes(maxima: xr.Dataset, effect: int) -> dict[str, Any]:
+    own = maxima.isel(effect=effect)
+    yearly, fit = own["yearly"].to_numpy(), own["fit"]
+
+    def figures(family: str, quantity: str) -> dict[str, float]:
+        values = fit.sel(family=family, quantity=quantity).to_numpy().tolist()
+        return dict(zip(fit["figure"].to_numpy().tolist(), values, strict=True))
+
+    fits = {
+        family: {name: figures(family, name) for name in fit["quantity"].to_numpy().tolist()}
+        for family in fit["family"].to_numpy().tolist()
+    }
+    return {"mean": float(yearly.mean()), "largest": float(yearly.max()), "fits": fits}
+
+
+def deck_figures(groups: Mapping[str, xr.Dataset], states: Mapping[str, Any]) -> dict[str, Any]:
+    """`elements`, `system` and `trucks` are after the evidence."""
+    elements, maxima = groups["/elements"], groups["/maxima"]
+    stages, index = elements["stage"].to_numpy().tolist(), weakest(groups)
+    maps = {stage: _map(elements.sel(stage=stage)) for stage in stages}
+    moment, bent = (
+        {stage: _extremes(maxima.sel(stage=stage), effect) for stage in stages}
+        for effect in (index, -1)
+    )
+    others = {name: states[name]["updated"]["pof"] for name in ("element", "sum")}
+    return {
+        "elements": maps["updated"]["pof"],
+        "system": states["system"]["updated"] | others,
+        "trucks": int(maxima["trucks"].sel(stage="updated")),
+        "years": maxima.sizes["year"],
+        "map": {axis: elements[axis].to_numpy().tolist() for axis in "xy"} | maps,
+        "maxima": {
+            "family": maxima.attrs["family"],
+            "return_period": int(maxima.attrs["return_period"]),
+            "weakest": [n + 1 for n in divmod(index, elements.sizes["y"])],
+            "moment": moment,
+            "bent_reaction": bent,
+        },
+        "assumptions": json.loads(groups["/"].attrs["assumptions"]),
+    }
