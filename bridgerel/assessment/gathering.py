@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 
-from bridgerel.bridge import Beam, Structure
+from bridgerel.bridge import Beam, Deck, Structure
 from bridgerel.errors import InputError
+from bridgerel.inference.deck import for_deck
 from bridgerel.inference.evidence import Evidence
 from bridgerel.inference.materials import Cores, Rebar, Rebound, pairing_notes
 from bridgerel.inference.traffic import Wim
@@ -19,7 +20,8 @@ def gather(bridge: Structure, given: Sequence[Evidence]) -> tuple[list[Evidence]
     named = [READERS[kind](path) for kind, paths in bridge.evidence for path in paths]
     tests: dict[str, Evidence] = {}
     notes = []
-    for item in [*given, *named]:
+    items = [*given, *named]
+    for item in for_deck(bridge, items) if isinstance(bridge, Deck) else items:
         source, digest = item.table.source, item.table.digest
         if isinstance(item, Wim) and isinstance(bridge, Beam):
             raise InputError(

@@ -4,7 +4,7 @@ from bridgerel._types import FilePath
 from bridgerel.assessment.beam import BeamStudy
 from bridgerel.assessment.column import ColumnStudy
 from bridgerel.assessment.study import Study
-from bridgerel.bridge import Bridge, Structure
+from bridgerel.bridge import Bridge, Deck, Structure
 from bridgerel.errors import InputError
 
 
@@ -13,4 +13,8 @@ def study_of(bridge: Structure, surrogate: FilePath | None) -> Study:
         return ColumnStudy(bridge, surrogate)
     if surrogate is not None:
         raise InputError(f"{bridge.name}: only a column takes a surrogate, hazard or PGA.")
+    if isinstance(bridge, Deck):
+        from bridgerel.assessment.deck import DeckStudy  # Numba is slow to import
+
+        return DeckStudy(bridge)
     return BeamStudy(bridge)

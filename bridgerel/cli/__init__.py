@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from bridgerel._version import __version__
-from bridgerel.cli import assessing, campaigns, capacity, files, network, reliability
+from bridgerel.cli import assessing, campaigns, capacity, deck, files, network, reliability
 from bridgerel.errors import InputError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ for command in (
     assessing.demo,
     files.init,
     assessing.assess,
+    deck.deck,
     campaigns.simulate,
     campaigns.train,
     capacity.capacity,

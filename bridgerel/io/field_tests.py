@@ -7,6 +7,7 @@ from bridgerel.io.fields import Field, with_headings
 from bridgerel.io.mon import is_mon, read_mon
 from bridgerel.io.screening import screen
 from bridgerel.io.tables import Table, read_table
+from bridgerel.io.wim import WIM_FIELDS
 from bridgerel.loads.motion import GRAVITY
 
 _POUND = 0.45359237 * GRAVITY / 1000  # kN
@@ -20,10 +21,6 @@ _STRESS = {
 _MODULUS = {"MPa": 1.0, "GPa": 1000.0} | _STRESS
 _LENGTH = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "in": 25.4}
 _METRES = {"m": 1.0, "cm": 0.01, "mm": 0.001, "ft": 0.3048}
-_WEIGHT = {
-    **{"kN": 1.0, "kg": GRAVITY / 1000, "t": GRAVITY, "tonne": GRAVITY, "tonnes": GRAVITY},
-    **{"kip": 1000 * _POUND, "kips": 1000 * _POUND, "lb": _POUND, "lbs": _POUND},
-}
 
 _LOCATION = Field("location", "loc|point|test location|ubicacion|localizacion|punto|zona")
 
@@ -75,25 +72,7 @@ FIELDS = {
             False,
         ),
     ),
-    "wim": (
-        Field(
-            "gvw",
-            "(?:gross (?:vehicle )?)?weight|peso(?: bruto| total)?|pbv",
-            "a vehicle's weight",
-            (1, 4000),
-            _WEIGHT,
-            screened=True,
-        ),
-        Field(
-            "axles",
-            "axle count|(?:number|no\\.?) of axles|(?:(?:numero|no\\.?) de )?ejes",
-            "a count of axles",
-            (2, 30),
-            required=False,
-            whole=True,
-            screened=True,
-        ),
-    ),
+    "wim": WIM_FIELDS,
 }
 
 

@@ -8,13 +8,14 @@ from pathlib import Path
 import jinja2
 
 from bridgerel.report import plots, tables
+from bridgerel.report.deck_text import deck_tables
 from bridgerel.report.summary import Groups, summarise
 
 
 def pictures(groups: Groups) -> dict[str, bytes]:
     """Each plot as PNG."""
     rendered = {}
-    for kind in plots.PLOTS:
+    for kind in plots.available(groups):
         buffer = io.BytesIO()
         plots.draw(kind, groups).savefig(buffer, format="png", dpi=130)
         rendered[kind] = buffer.getvalue()
@@ -31,6 +32,7 @@ def html(groups: Groups, rendered: dict[str, bytes]) -> str:
     return environment.get_template("page.html").render(
         summary=summary,
         pof=tables.pof_table(summary),
+        deck=deck_tables(summary),
         parameters=tables.parameter_table(summary, list(summary["parameters"])),
         priors={name: draws.attrs["prior"] for name, draws in groups["/prior"].items()},
         pictures={kind: base64.b64encode(png).decode() for kind, png in rendered.items()},

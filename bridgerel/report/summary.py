@@ -9,6 +9,7 @@ import xarray as xr
 from scipy import special
 
 from bridgerel._types import Array
+from bridgerel.report.deck_summary import DECK_REMEDIES, deck_figures
 
 Groups: TypeAlias = Mapping[str, xr.Dataset]
 
@@ -73,6 +74,8 @@ def moved(groups: Groups) -> list[str]:
 
 
 def _remedies(groups: Groups) -> dict[str, tuple[str, str]]:
+    if "/elements" in groups:
+        return _BEAM_REMEDIES | DECK_REMEDIES
     return _BEAM_REMEDIES if "beam" in json.loads(groups["/"].attrs["bridge"]) else _REMEDIES
 
 
@@ -151,6 +154,7 @@ def summarise(groups: Groups) -> dict[str, Any]:
         "name": attrs["name"],
         "reference": attrs["reference"],
         "limit_states": states,
+        **(deck_figures(groups, states) if "/elements" in groups else {}),
         "parameters": _parameters(groups),
         "updated_parameters": moved(groups),
         "summary": _what_changed(groups, states, bool(evidence)),

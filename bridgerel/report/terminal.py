@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+from bridgerel.report.deck_text import deck_tables
 from bridgerel.report.tables import TextTable, parameter_table, pof_table
 
 _WIDTH = 88
@@ -37,12 +38,14 @@ def as_text(summary: Mapping[str, Any]) -> str:
         aligned(pof_table(summary)),
         _wrapped(summary["summary"]),
         *(_wrapped(f"CHECK FAILED, {check['name']}: {check['message']}", "  ") for check in failed),
+        *(f"{_wrapped(title)}\n{aligned(table)}" for title, table in deck_tables(summary)),
         aligned(parameter_table(summary, sizes)) if sizes else "",
         "\n".join(
             _wrapped(line, "  ")
             for line in (
                 f"Evidence: {evidence or 'none'}.",
                 *summary["notes"],
+                *summary.get("assumptions", ()),
                 f"Checks passed: {', '.join(passed) or 'none'}.",
                 summary["caveat"],
             )
