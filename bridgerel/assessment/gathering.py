@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from bridgerel._types import FilePath
-from bridgerel.bridge import Beam, Structure
+from bridgerel.bridge import Beam, Deck, Structure
 from bridgerel.bridge.evidence import ReadingOptions
 from bridgerel.errors import InputError
+from bridgerel.inference.deck import for_deck
 from bridgerel.inference.evidence import Evidence
 from bridgerel.inference.indirect import Rebound, Upv
 from bridgerel.inference.kinds import KINDS
@@ -47,7 +48,8 @@ def gather(bridge: Structure, given: Sequence[Evidence]) -> tuple[list[Evidence]
     ]
     tests: dict[str, Evidence] = {}
     notes = []
-    for item in [*given, *named]:
+    items = [*given, *named]
+    for item in for_deck(bridge, items) if isinstance(bridge, Deck) else items:
         source, digest = item.table.source, item._identity
         if isinstance(item, Wim) and isinstance(bridge, Beam):
             raise InputError(
