@@ -106,7 +106,7 @@ class _Sieve:
 
     def _is_data(self, cells: list[Cell], set_apart: bool) -> bool:
         for place in self._labels:
-            if 0 < place < len(cells) and _is_summary(cells[place]):
+            if 0 < place < len(cells) and is_summary(cells[place]):
                 return False
         first = cells[0] or next(cell for cell in cells if cell != "")
         if not isinstance(first, str) or first[0].isdigit() or bound(first)[0]:
@@ -118,7 +118,7 @@ class _Sieve:
         if first[0] == "#" and not first.startswith(("#N/A", "#DIV", "#VAL", "#REF", "#NUM")):
             others = [cells[i] for i in self._numeric if i < len(cells)]
             return any(cell not in ("", first) for cell in others)
-        return not _is_summary(first)
+        return not is_summary(first)
 
     def _leave_out(self, number: int, cells: list[Cell]) -> None:
         self._left_out += 1
@@ -131,9 +131,8 @@ class _Sieve:
         separator, width = self._header.layout, len(self._header.cells)
         for place, cell in enumerate(cells):
             lines = str(cell).split("\n")
-            if len(lines) > 1:  # the last hidden row runs on into the cells after this one
-                lines = [*lines[1:-1], lines[-1] + separator * (len(cells) - 1 - place)]
-            for line in lines:
+            lines[-1] += separator * (len(cells) - 1 - place)  # it runs on into the next cells
+            for line in lines[1:]:
                 if line.count(separator) >= width - 1 and re.search(r"(^|[,;\t|]) ?\d", line):
                     cause = 'a quotation mark (") opens a cell that takes in the rows below it.'
                     raise self._refuse(number, f"{cause} Remove it.")
@@ -164,7 +163,7 @@ class _Sieve:
 
 
 @lru_cache(1024)
-def _is_summary(cell: Cell) -> bool:
+def is_summary(cell: Cell) -> bool:
     if not isinstance(cell, str) or (cell.isalnum() and not cell.isalpha()):
         return False
     return _SUMMARY.fullmatch(plain(cell[:200])) is not None

@@ -38,17 +38,24 @@ def layouts(raw: bytes, path: FilePath) -> dict[str, Callable[[], Rows]]:
     text = decode(raw, path)
     if text.count("\n") > MOST_ROWS + 1:
         raise too_many_rows(path)
-    delimited = {mark: partial(_delimited, text, mark, path) for mark in ",;\t|"}
-    return {**delimited, " ": partial(_aligned, text, path)}
+    return {separator: partial(text_rows, text, separator, path) for separator in ",;\t| "}
 
 
-def _lines(text: str, path: FilePath) -> Iterator[str]:
+def text_rows(text: str, separator: str, path: FilePath, before: int = 0) -> Rows:
+    """`before` is the number of lines in the file above this text."""
+    lines = _lines(text, path, before)
+    return (
+        _aligned(lines, before) if separator == " " else _delimited(lines, separator, path, before)
+    )
+
+
+def _lines(text: str, path: FilePath, before: int) -> Iterator[str]:
     """Piece by piece, as a stream over the whole text would hold four bytes for each character."""
     start = 0
     while start < len(text):
         stop = text.rfind("\n", start, start + _LONGEST_LINE) + 1
         if not stop and len(text) - start > _LONGEST_LINE:
-            row = text.count("\n", 0, start) + 1
+            row = before + text.count("\n", 0, start) + 1
             raise InputError(
                 f"{path}, row {row}: it is longer than the limit of {_LONGEST_LINE:,} characters."
             )
@@ -56,18 +63,18 @@ def _lines(text: str, path: FilePath) -> Iterator[str]:
         start = stop or len(text)
 
 
-def _delimited(text: str, separator: str, path: FilePath) -> Rows:
-    reader = csv.reader(_lines(text, path), delimiter=separator, skipinitialspace=True)
+def _delimited(lines: Iterator[str], separator: str, path: FilePath, before: int) -> Rows:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
-            yield reader.line_num, [*map(str.strip, cells)]
+            yield before + reader.line_num, [*map(str.strip, cells)]
     except csv.Error as error:
-        raise InputError(f"{path}, row {reader.line_num}: {error}.") from None
+        raise InputError(f"{path}, row {before + reader.line_num}: {error}.") from None
 
 
-def _aligned(text: str, path: FilePath) -> Rows:
+def _aligned(lines: Iterator[str], before: int) -> Rows:
     """Columns between spaces. A unit in brackets stays with its name, and "<" with its number."""
-    for number, line in enumerate(_lines(text, path), start=1):
+    for number, line in enumerate(lines, start=before + 1):
         yield number, [*re.split(r"(?<![<>≤≥])(?<![<>]=) (?![(\[])", " ".join(line.split()))]
 
 

@@ -10,8 +10,8 @@ from bridgerel.errors import InputError
 from bridgerel.io.fields import Field, plain
 from bridgerel.io.grid import Cell, Rows
 
-_HEADER_WITHIN = 200  # rows
-_WIDEST = 1000  # columns
+HEADER_WITHIN = 200  # rows
+WIDEST = 1000  # columns
 
 
 @dataclass(frozen=True)
@@ -86,14 +86,14 @@ def _no_column(
 ) -> InputError:
     firsts = (next((row for _, row in rows() if any(row)), []) for rows in ways.values())
     seen = best.cells if best else max(firsts, key=len)
-    listed = ", ".join(f'"{cell}"' for cell in seen[:_WIDEST] if cell != "")[:200]
+    listed = ", ".join(f'"{cell}"' for cell in seen[:WIDEST] if cell != "")[:200]
     names = " or ".join(f'"{f.heading or f.name}"' for f in missing)
     ending = f"The header has: {listed}." if listed else "The file is empty."
     return InputError(f"{path}: there is no column {names}. {ending}")
 
 
 def _candidates(layout: str, rows: Rows, fields: Sequence[Field]) -> list[Header]:
-    top = [(number, cells[:_WIDEST]) for number, cells in islice(rows, _HEADER_WITHIN)]
+    top = [(number, cells[:WIDEST]) for number, cells in islice(rows, HEADER_WITHIN)]
     found = []
     for index, (number, cells) in enumerate(top):
         places, series = _places(cells, fields)

@@ -185,6 +185,27 @@ def _convert(
     return replace(table, columns=columns, notes=(*table.notes, *notes))
 
 
+def read_numbers(
+    table: Table, fields: Sequence[Field], cells: Mapping[str, list[Cell]], layout: str, mark: str
+) -> tuple[dict[str, Array], set[str]]:
+    """A part of a long table as written, and the decimal marks that it turned out to have.
+
+    `mark` is that of the parts before, if they had one.
+    """
+    options = {f.name: numbers.readings(cells[f.name], f.unit) for f in fields}
+    faults = {
+        m: sum(int(np.isinf(both[m]).sum()) for both in options.values()) + (m != mark)
+        for m in ".,"
+    }
+    columns, marks = {}, set[str]()
+    for f in fields:
+        both = options[f.name]
+        columns[f.name] = _choose(table, f, cells[f.name], both, 1.0, faults, layout)
+        if not np.array_equal(both["."], both[","], equal_nan=True):
+            marks.add("." if columns[f.name] is both["."] else ",")
+    return columns, marks
+
+
 def _bounds_note(heading: str, signs: Array) -> str:
     count = np.count_nonzero(signs)
     what = "1 value is only a bound" if count == 1 else f"{count:,} values are only bounds"

@@ -1,0 +1,159 @@
+"""`monitor`, and what `inspect` shows of a logger's file."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from bridgerel.cli.assessing import _deliver, _Out
+from bridgerel.cli.columns import Columns, headings_by_kind
+from bridgerel.cli.options import Json, Seed
+from bridgerel.errors import InputError
+from bridgerel.io.files import require_writable
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+_Texts = list[str] | None
+_Files = list[Path] | None
+Gauges = Annotated[_Texts, _option("NAME", "A gauge's column, or a gauge. May be repeated.")]
+Unit = Annotated[str | None, _option("NAME", "Of the strains: microstrain, mm/m or m/m.")]
+Dates = Annotated[str | None, _option("ORDER", "day-first, month-first or year-first.")]
+
+
+def monitor(
+    file: Annotated[Path, typer.Argument(help="A logger's table of strains, or a TOA5 file.")],
+    modulus: Annotated[str, _option("X", "In MPa, or with a unit: 34.5GPa.")],
+    resistance: Annotated[
+        str | None,
+        _option("MEAN,SD", "The tensile strength, in MPa. A negative mean is a compressive one."),
+    ] = None,
+    compressive: Annotated[str | None, _option("MEAN,SD", "The compressive strength.")] = None,
+    initial_stress: Annotated[
+        _Texts, _option("[GAUGE=]X", "The stress at zero strain; tension is positive.")
+    ] = None,
+    seismic: Annotated[
+        _Texts, _option("[GAUGE=]MEAN,SD", "The stress that an earthquake adds, in MPa.")
+    ] = None,
+    cycles: Annotated[float | None, _option("N", "Of --seismic, which gives its peak.")] = None,
+    history: Annotated[_Files, _option("FILE", "That stress over time. May be repeated.")] = None,
+    bridge: Annotated[Path | None, _option("FILE", "A bent to run under --record.")] = None,
+    record: Annotated[Path | None, _option("PATH", "A record, or a folder of them.")] = None,
+    scale: Annotated[float | None, _option("X", "A factor on --record.")] = None,
+    angle: Annotated[
+        float | None, _option("DEGREES", "Of the gauges, round the column from along the bridge.")
+    ] = None,
+    height: Annotated[float | None, _option("X", "Of the gauges over the base, in m.")] = None,
+    cores: Annotated[_Files, _option("FILE", "Core tests.")] = None,
+    rebound: Annotated[_Files, _option("FILE", "Rebound numbers.")] = None,
+    column: Columns = None,
+    doubt: Annotated[
+        float | None, _option("COV", "Of the stated mean strength: 0.25 with tests, else 0.")
+    ] = None,
+    gauge: Gauges = None,
+    unit: Unit = None,
+    dates: Dates = None,
+    temperature: Annotated[
+        _Texts, _option("[GAUGE=]NAME", 'The column of temperatures, or "none".')
+    ] = None,
+    thermal: Annotated[
+        float | None, _option("X", "Microstrain for each °C. It is fitted if not given.")
+    ] = None,
+    reference_temperature: Annotated[
+        float | None, _option("X", "In °C, where nothing is taken out; the mean if not given.")
+    ] = None,
+    outlier_limit: Annotated[float, _option("X", "In sds of the noise; 0 keeps all.")] = 6.0,
+    window: Annotated[str | None, _option("LENGTH", "Such as 30s, 10min, 6h or 7d.")] = None,
+    out: _Out = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Give β from monitored strain, and what an earthquake takes from it."""
+    from bridgerel.assessment import monitoring
+    from bridgerel.assessment.gathering import READERS
+
+    if out:
+        require_writable(out, folder=True)
+    files = {kind: paths for kind, paths in (("cores", cores), ("rebound", rebound)) if paths}
+    columns = headings_by_kind(column, list(files))
+    result = monitoring.monitor(
+        file,
+        *(READERS[kind](path, columns=columns[kind]) for kind in files for path in files[kind]),
+        seed=seed,
+        modulus=modulus,
+        resistance=resistance,
+        compressive=compressive,
+        doubt=doubt,
+        initial_stress=_by_gauge("--initial-stress", initial_stress),
+        seismic=_by_gauge("--seismic", seismic),
+        cycles=cycles,
+        history=history,
+        bridge=bridge,
+        record=record,
+        scale=scale,
+        angle=angle,
+        height=height,
+        gauges=gauge,
+        unit=unit,
+        dates=dates,
+        temperature=_by_gauge("--temperature", temperature),
+        thermal=thermal,
+        reference_temperature=reference_temperature,
+        outlier_limit=outlier_limit,
+        window=window,
+    )
+    _deliver(result, out, as_json)
+
+
+def _by_gauge(option: str, texts: list[str] | None) -> dict[str, str]:
+    from bridgerel.bridge.monitored import EVERY_GAUGE
+
+    stated = {}
+    for text in texts or ():
+        gauge, _, value = (part.strip() for part in text.rpartition("="))
+        if (gauge or EVERY_GAUGE) in stated:
+            raise InputError(f"{option}: it is given twice for {gauge or 'all gauges'}.")
+        stated[gauge or EVERY_GAUGE] = value
+    return stated
+
+
+def inspect_strain(
+    path: Path, gauges: list[str] | None, unit: str | None, dates: str | None
+) -> tuple[dict[str, Any], list[str]]:
+    """Every reading of every gauge counts. An empty cell or a logger's mark is not a reading."""
+    import numpy as np
+
+    from bridgerel.io.strain import read_log
+
+    log = read_log(path, gauges=gauges or (), unit=unit, dates=dates)
+    columns, lines, total = {}, [], 0.0
+    for gauge in log.gauges:
+        known = gauge.values[~np.isnan(gauge.values)]
+        missing, total = len(gauge.values) - len(known), total + known.sum()
+        mean = float(f"{known.mean():.12g}")
+        columns[gauge.name] = {"count": len(known), "mean": mean, "missing": missing}
+        lines.append(
+            f"{gauge.name}: {len(known)} values, mean {mean:.5g}, from {known.min():.5g} to "
+            f"{known.max():.5g} microstrain" + f"; {missing} missing" * bool(missing)
+        )
+    ends = [min(g.time.min() for g in log.gauges), max(g.time.max() for g in log.gauges)]
+    span: list[Any] = [round(float(end), 6) for end in ends]
+    if log.clock == "date":
+        span = [str(np.datetime64(round(1000 * end), "ms")).replace("T", " ") for end in span]
+    if log.clock != "row":
+        lines.append(f"time: from {span[0]} to {span[1]}" + " s" * (log.clock != "date"))
+    temperatures = list(log.gauges[0].temperatures)
+    lines += [f"temperature: {name}" for name in temperatures]
+    count = sum(int(each["count"]) for each in columns.values())
+    result = {
+        "count": count,
+        "mean": float(f"{total / count:.12g}"),
+        "unit": "microstrain",
+        "columns": columns,
+        "time": None if log.clock == "row" else span,
+        "temperatures": temperatures,
+        "notes": log.notes,
+    }
+    return result, [*lines, *log.notes]

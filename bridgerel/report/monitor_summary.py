@@ -1,0 +1,171 @@
+"""A monitored section's figures and sentences, from the stored results."""
+
+import json
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+_KEYS = {"monitored": "beta", "seismic": "beta_seismic", "peak": "beta_seismic_peak"}
+_COUNTED = {
+    "missing": "missing",
+    "repeated": "repeated and dropped",
+    "same_time": "kept though they share a time",
+    "unordered": "out of order and sorted",
+    "no_temperature": "left out for want of a temperature",
+    "outliers": "removed as outliers",
+}
+
+
+def _number(value: Any) -> float | None:
+    return float(value) if np.isfinite(value) else None
+
+
+def _moments(pair: xr.DataArray) -> dict[str, float]:
+    return {"mean": float(pair[0]), "sd": float(pair[1])}
+
+
+def _share_lost(before: float, after: float | None) -> float | None:
+    return 1 - after / before if after is not None and before > 0 else None
+
+
+def _betas(own: xr.Dataset) -> dict[str, Any]:
+    """For each case the lowest β over the sides that `own` has, with its interval."""
+    found: dict[str, Any] = dict.fromkeys(_KEYS.values()) | {"intervals": {}}
+    for case in own["case"].to_numpy():
+        worst = own.sel(case=case).isel(side=int(own["beta"].sel(case=case).to_numpy().argmin()))
+        found[_KEYS[case]] = float(worst["beta"])
+        found["intervals"][_KEYS[case]] = {end: float(worst[end]) for end in ("lower", "upper")}
+    return found | {
+        "share_lost": _share_lost(found["beta"], found["beta_seismic"]),
+        "share_lost_peak": _share_lost(found["beta"], found["beta_seismic_peak"]),
+    }
+
+
+def _gauge(own: xr.Dataset) -> dict[str, Any]:
+    lowest, highest = own["extremes"].to_numpy().tolist()
+    skewness, kurtosis = own["shape"].to_numpy().tolist()
+    sides = {}
+    for side in map(str, own["side"].to_numpy()):
+        one = own.sel(side=side)
+        sides[side] = _betas(own.sel(side=[side])) | {
+            "beta_unscreened": _number(one["beta_unscreened"]),
+            "beta_observed": _number(one["beta_observed"]),
+            "added": {
+                str(c): _moments(one["added"].sel(case=c)) for c in own["case"].to_numpy()[1:]
+            },
+        }
+    channel = str(own["channel"].item())
+    return {
+        "name": str(own["gauge"].item()),
+        "stress": _moments(own["stress"])
+        | {"min": lowest, "max": highest, "skewness": skewness, "excess_kurtosis": kurtosis},
+        **_betas(own),
+        "limit_states": sides,
+        "counts": dict(
+            zip(own["tally"].to_numpy().tolist(), own["counts"].to_numpy().tolist(), strict=True)
+        ),
+        "independent_readings": float(own["independent"]),
+        "temperature": {
+            "channel": channel,
+            "thermal": float(own["thermal"]),
+            "reference": float(own["reference_temperature"]),
+        }
+        if channel
+        else None,
+    }
+
+
+def _when(time: float, clock: str) -> str | float:
+    if clock != "date":
+        return round(time, 6)
+    return datetime.fromtimestamp(round(time, 3), UTC).replace(tzinfo=None).isoformat(" ")
+
+
+def _windows(windows: xr.Dataset) -> dict[str, Any]:
+    clock, beta = windows.attrs["clock"], windows["beta"].fillna(np.inf).min("side")
+    times = [_when(time, clock) for time in windows["time"].to_numpy().tolist()]
+    names, values = windows["gauge"].to_numpy().tolist(), beta.transpose("gauge", ...).to_numpy()
+    gauge, time = np.unravel_index(values.argmin(), values.shape)
+    lowest = {"beta": _number(values.min()), "gauge": names[gauge], "centre": times[time]}
+    return {
+        "length": float(windows.attrs["length"]),
+        "unit": "rows" if clock == "row" else "s",
+        "lowest": None if lowest["beta"] is None else lowest,
+        "centre": times,
+        "beta": {name: [*map(_number, row)] for name, row in zip(names, values, strict=True)},
+    }
+
+
+def _account(gauge: Mapping[str, Any]) -> Iterator[str]:
+    counts = gauge["counts"]
+    parts = [f"{counts[key]:,} {text}" for key, text in _COUNTED.items() if counts[key]]
+    parts += [f"{counts['gaps']:,} gap{'s' * (counts['gaps'] > 1)}"] * bool(counts["gaps"])
+    yield f"{gauge['name']}: {', '.join([format(counts['used'], ',') + ' readings used', *parts])}."
+    if counts["outliers"]:
+        kept = min(side["beta_unscreened"] for side in gauge["limit_states"].values())
+        yield f"With the outliers, β would be {kept:.2f}."
+    if heat := gauge["temperature"]:
+        yield (
+            f"Taken out: {heat['thermal']:.3g} microstrain for each °C of {heat['channel']} above "
+            f"{heat['reference']:.1f} °C."
+        )
+
+
+def _sentence(top: Mapping[str, Any]) -> str:
+    def stated(key: str) -> str:
+        where, interval = top["governing"][key], top["intervals"][key]
+        return (
+            f"{top[key]:.2f} ({interval['lower']:.2f} – {interval['upper']:.2f}), at "
+            f"{where['gauge']} in {where['limit_state']}"
+        )
+
+    text = f"The lowest β is {stated('beta')}."
+    if top["beta_seismic"] is not None:
+        text += f" With the earthquake's scatter it is {stated('beta_seismic')}."
+    if top["beta_seismic_peak"] is not None:
+        text += f" With its peak it is {stated('beta_seismic_peak')}."
+    elif top["beta_seismic"] is not None:
+        text += " Its peak is worse: give the number of cycles, or a history."
+    if lowest := top["windows"]["lowest"]:
+        centre = lowest["centre"]
+        when = centre[:19] if isinstance(centre, str) else f"{centre:g} {top['windows']['unit']}"
+        text += f" The worst window has {lowest['beta']:.2f}, at {lowest['gauge']} around {when}."
+    return text
+
+
+def with_monitoring(summary: dict[str, Any], groups: Mapping[str, xr.Dataset]) -> dict[str, Any]:
+    """Adds the gauges to any assessment's `summary`. Each top-level β is the lowest of its kind."""
+    stored = groups["/gauges"]
+    gauges = [_gauge(stored.isel(gauge=index)) for index in range(stored.sizes["gauge"])]
+    top: dict[str, Any] = dict.fromkeys(
+        ["stress", *_KEYS.values(), "share_lost", "share_lost_peak"]
+    )
+    top |= {"intervals": {}, "governing": {}}
+    follows = {
+        "beta": "stress",
+        "beta_seismic": "share_lost",
+        "beta_seismic_peak": "share_lost_peak",
+    }
+    for key in (_KEYS[case] for case in stored["case"].to_numpy()):
+        worst = min(gauges, key=lambda gauge: gauge[key])
+        side = min(worst["limit_states"], key=lambda name: worst["limit_states"][name][key])
+        top |= {key: worst[key], follows[key]: worst[follows[key]]}
+        top["intervals"][key] = worst["intervals"][key]
+        top["governing"][key] = {"gauge": worst["name"], "limit_state": side}
+    strength = stored["strength"]
+    top["strengths"] = {
+        side: {
+            s: _moments(strength.sel(side=side, stage=s))
+            for s in strength["stage"].to_numpy().tolist()
+        }
+        for side in strength["side"].to_numpy().tolist()
+    }
+    top |= {"gauges": gauges, "windows": _windows(groups["/windows"])}
+    notes = [*json.loads(stored.attrs["notes"]), *(" ".join(_account(g)) for g in gauges)]
+    for side, word in (("tension", "tensile"), ("compression", "compressive")):
+        if side not in top["strengths"]:
+            notes.append(f"There is no {word} strength, so {side} was not checked.")
+    return summary | top | {"summary": _sentence(top), "notes": notes + summary["notes"]}
