@@ -3,7 +3,7 @@
     python scripts/monitor_coverage.py [RUNS]
 
 Each series has a mean of 0 and an sd of 1, against a strength of 4 ± 0.5. Spikes are screened as in
-`bridgerel monitor`. The last column takes the same readings as independent, by shuffling them.
+`bridgerel monitor`.
 """
 
 import sys
@@ -41,21 +41,20 @@ SERIES = {
 
 
 def covers(values: np.ndarray) -> tuple[bool, float]:
-    mean, sd, worth = moment_draws(values, 512, rng)
+    mean, sd, worth = moment_draws(values, 256, rng)
     lower, upper = np.quantile(second_moment_beta(STRENGTH, (mean, sd)), [0.05, 0.95])
     return lower < second_moment_beta(STRENGTH, (0, 1)) < upper, worth
 
 
 def main(runs: int) -> None:
-    print(f"{'':32}{'worth':>8}{'covers':>8}{'shuffled':>10}")
+    print(f"{'':32}{'worth':>8}{'covers':>8}")
     for name, draw in SERIES.items():
         found = []
         for _ in range(runs):
             values = draw()
-            values = values[~spikes(values, 6, 1)]
-            found.append([*covers(values), covers(rng.permutation(values))[0]])
-        covered, worth, naive = np.array(found).T
-        print(f"{name:32}{np.median(worth):8.0f}{covered.mean():8.1%}{naive.mean():10.1%}")
+            found.append(covers(values[~spikes(values, 6, 1)]))
+        covered, worth = np.array(found).T
+        print(f"{name:32}{np.median(worth):8.0f}{covered.mean():8.1%}")
 
 
 if __name__ == "__main__":

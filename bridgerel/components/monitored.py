@@ -10,6 +10,7 @@ from scipy import special
 from bridgerel._types import Array
 from bridgerel.bridge.monitored import EVERY_GAUGE, Monitor
 from bridgerel.errors import InputError, suggest
+from bridgerel.io.channels import STRAIN
 from bridgerel.io.fields import plain
 from bridgerel.io.strain import Gauge, Log, read_log
 from bridgerel.probability.series import spikes
@@ -91,6 +92,7 @@ def stresses(gauge: Gauge, monitor: Monitor) -> Stresses:
     wild = np.zeros(len(strain), bool)
     if monitor.outlier_limit:
         wild = spikes(strain, monitor.outlier_limit, resolution=1.0)
+        wild |= np.abs(strain) > STRAIN.limit
     thermal = reference = np.nan
     if heat is not None:
         known = ~np.isnan(heat)
@@ -153,7 +155,11 @@ def _in_order(gauge: Gauge) -> tuple[Array, dict[str, int]]:
         rows = rows[np.argsort(gauge.time[rows], kind="stable")]
         steps = np.diff(gauge.time[rows])
     onward = steps[steps > 0]
-    counts["gaps"] = int(np.count_nonzero(onward > _GAP * np.median(onward))) if len(onward) else 0
+    counts["gaps"] = (
+        int(np.count_nonzero(onward > _GAP * np.median(onward[:: 1 + len(onward) // 2**18])))
+        if len(onward)
+        else 0
+    )
     tied = steps == 0
     differing = 0
     counts["repeated"] = 0

@@ -131,8 +131,9 @@ class _Sieve:
         separator, width = self._header.layout, len(self._header.cells)
         for place, cell in enumerate(cells):
             lines = str(cell).split("\n")
-            lines[-1] += separator * (len(cells) - 1 - place)  # it runs on into the next cells
-            for line in lines[1:]:
+            if len(lines) > 1:  # the last hidden row runs on into the cells after this one
+                lines = [*lines[1:-1], lines[-1] + separator * (len(cells) - 1 - place)]
+            for line in lines:
                 if line.count(separator) >= width - 1 and re.search(r"(^|[,;\t|]) ?\d", line):
                     cause = 'a quotation mark (") opens a cell that takes in the rows below it.'
                     raise self._refuse(number, f"{cause} Remove it.")

@@ -65,7 +65,8 @@ _TIME = re.compile(
     r"( (utc|local))?"
 )
 _TEMPERATURE = re.compile(r"temp|therm|^(air ?)?tc? ?\d*$")
-_NAMES = re.compile(r"(gauge|gage|sensor|channel|canal|galga)( (id|name|no\.?))?|id|location")
+_LOGGERS_OWN = "ptemp|panel|logger"
+_NAMES = re.compile(r"(gauge|gage|sensor|channel|canal|galga)( (id|name|no\.?))?|location")
 _OTHER = re.compile(
     r"^(record|rec|rn|index|no\.?|nr\.?|n|#|id|sample|scan|row|unnamed.*|year|month)$|batt|volt"
     r"|humid|\brh\b|status|flag|quality|\bload\b|force|wind|accel|displ|deflec|freq|\b(std|sd)$"
@@ -149,11 +150,19 @@ def _candidates(layout: str, rows: Rows) -> Iterator[tuple[tuple[int, ...], int,
         and not (row.count("text") and _names_time(cells))
         for row, cells in zip(kinds, top, strict=True)
     ]
+    worded = [
+        "text" in row or set(cells) <= {"", "-", "–"} for row, cells in zip(kinds, top, strict=True)
+    ]
+    readings_above = 0
     for index, cells in enumerate(top):
+        # What stands above a header is passed over, so it must not be a table.
+        readings_above += "number" in kinds[index] and "text" not in kinds[index]
+        if readings_above > 2:
+            return
         if is_data[index] or "text" not in kinds[index]:
             continue
         start = index + 1
-        while start < len(top) and not is_data[start] and "text" in kinds[start]:
+        while start < len(top) and not is_data[start] and worded[start]:
             start += 1
         if start == len(top) or start > index + 3:
             continue
@@ -246,6 +255,23 @@ def _gauges(columns: Sequence[Column], quantity: Quantity) -> list[Column]:
     ]
 
 
+def _temperatures(columns: Sequence[Column], quantity: Quantity) -> list[Column]:
+    """T1 is a temperature only beside gauges that say what they are: it could be a top gauge."""
+    told = any(
+        re.search(quantity.pattern, plain(c.name)) or c.unit in quantity.units for c in columns
+    )
+
+    def by_name(name: str) -> bool:
+        doubtful = re.search(quantity.pattern, name) or (re.fullmatch(r"t ?\d+", name) and not told)
+        return bool(_TEMPERATURE.search(name)) and not doubtful
+
+    return [
+        c
+        for c in columns
+        if c.holds != "time" and (c.unit in DEGREES or (not c.unit and by_name(plain(c.name))))
+    ]
+
+
 def find_channels(
     path: FilePath,
     ways: Mapping[str, Callable[[], Rows]],
@@ -258,21 +284,14 @@ def find_channels(
     times = _times(columns)
     free = [c for c in columns if c.heading and c not in times]
     heat = [pick(path, free, name) for name in temperatures] or [
-        c
-        for c in free
-        if (c.unit in DEGREES or (not c.unit and _TEMPERATURE.search(plain(c.name))))
-        and c.holds == "number"
-        and not re.search(f"ptemp|panel|logger|{quantity.pattern}", plain(c.name))
+        c for c in _temperatures(free, quantity) if not re.search(_LOGGERS_OWN, plain(c.name))
     ]
-    rest = [c for c in free if c not in heat]
-    warm = [c for c in rest if c.unit in DEGREES or re.search("ptemp|panel", plain(c.name))]
-    read = _gauges([c for c in rest if c not in warm], quantity)
-    labels = [c for c in rest if _NAMES.fullmatch(plain(c.name))]
-    labels = [c for c in labels if c.holds == "text" or plain(c.name) != "id"]
-    if len(values := [c for c in read if c not in labels]) == 1 and labels:
-        read, names = values, labels[0]
-    else:
-        read, names = [*dict.fromkeys(pick(path, free, name) for name in gauges)] or read, None
+    rest = [c for c in free if c not in (*heat, *_temperatures(free, quantity))]
+    read = _gauges(rest, quantity)
+    labels = (c for c in rest if _NAMES.fullmatch(plain(c.name)) and c.holds and c not in read)
+    names = next(labels, None)
+    if not (names and len(read) == 1):
+        read = [*dict.fromkeys(pick(path, free, name) for name in gauges)] or read
     if not read:
         listed = ", ".join(f'"{c.heading}"' for c in columns if c.heading)[:200]
         raise InputError(

@@ -8,6 +8,7 @@ import codecs
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import reduce
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,13 @@ _EMPTY = sorted({form(text) for text in MISSING for form in (str, str.upper)} | 
 _WIDE = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
+def _line_ends(raw: bytes) -> int:
+    """Several times as fast as `bytes.count`."""
+    codes = np.frombuffer(raw, np.uint8)
+    parts = np.split(codes, range(BLOCK, len(codes), BLOCK))
+    return sum(int(np.count_nonzero(part == ord("\n"))) for part in parts)
+
+
 @dataclass(frozen=True)
 class Blocks:
     """A file whose first `head` bytes, in whole lines, can be read in any of `ways`."""
@@ -49,7 +57,7 @@ class Blocks:
             return cls(b"", 0, layouts(raw, path))
         if raw.startswith(_WIDE) or b"\0" in raw[:2] or b"\n" not in raw[:BLOCK]:
             raw = decode(raw, path).encode()
-        if raw.count(b"\n") > MOST_ROWS + 4:
+        if _line_ends(raw) > MOST_ROWS + 4:
             raise too_many_rows(path)
         head = raw.find(b"\n", BLOCK) + 1 or len(raw)
         return cls(raw, head, layouts(raw[:head], path))
@@ -60,7 +68,7 @@ class Blocks:
         while start < len(self.raw):
             stop = self.raw.find(b"\n", start + BLOCK) + 1 or len(self.raw)
             yield before, (block := self.raw[start:stop])
-            start, before = stop, before + block.count(b"\n")
+            start, before = stop, before + _line_ends(block)
 
 
 class LongTable:
@@ -84,7 +92,9 @@ class LongTable:
         self._take_rows(blocks.ways[layout]())
         for before, block in blocks.rest():
             if layout == " " or not self._take_regular(block, before):
-                self._take_rows(text_rows(decode(block, self._path), layout, self._path, before))
+                rows = text_rows(decode(block, self._path), layout, self._path, before)
+                # The empty row stands for those above, which would seem hidden in a quoted cell.
+                self._take_rows(chain([(before, [])], rows))
         if not self.count:
             raise InputError(f"{self._path}: there are no rows of data under the header.")
         if (more := len(self.notes) - 2 * _MOST_NOTES) > 0:
@@ -98,7 +108,7 @@ class LongTable:
     def _take_rows(self, rows: Rows) -> None:
         header, preamble = self._channels.header, self._channels.preamble
         # Files that were joined end to end repeat every line of the header.
-        rows = ((number, cells) for number, cells in rows if cells not in preamble)
+        rows = ((number, [] if cells in preamble else cells) for number, cells in rows)
         places = [*self._fields, *self._stamps]
         body = read_body(self._path, rows, header, places, self._labels)
         self.notes += [
@@ -150,7 +160,7 @@ class LongTable:
             }
             values = {place: table[str(place)].to_numpy().astype(float) for place in self._fields}
             if (
-                table.num_rows != block.count(b"\n") + (not block.endswith(b"\n"))
+                table.num_rows != _line_ends(block) + (not block.endswith(b"\n"))
                 or any(np.isinf(column).any() for column in values.values())
                 or any(_has_remark(texts[place]) for place in texts.keys() - self._stamps)
             ):

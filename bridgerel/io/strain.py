@@ -24,6 +24,7 @@ from bridgerel.io.times import DAY, ORDERS
 
 _MARKS = (6999, 7999, 9999, 9999.9, 9999.99, 9999.999, 99999, 99999.9, 999999)  # with either sign
 _LIKELY_MARKS = (-999, -999.9, -999.99)  # these can be strains too
+_OVERFLOW = 1e30  # meters write 9.9e37 and the like
 _CELSIUS = (-70, 120)
 _LEAST_MICROSTRAIN = 0.02  # a file with no larger value is in some other unit
 _EXCEL_DAYS, _EXCEL_EPOCH = (25_569, 73_050), 25_569  # 1970 to 2100
@@ -92,7 +93,16 @@ def read_log(
     heat = {c.name: _celsius(path, c, columns[c.place]) for c in channels.temperatures}
     found = [Gauge(c.name, time, columns[c.place], heat) for c in channels.gauges]
     if channels.names:
-        found = list(_by_name(path, found[0], columns[channels.names.place], table.names, gauges))
+        codes, several = columns[channels.names.place], len(found) > 1
+        if not several:
+            wanted = [name for name in gauges if name != found[0].name]
+            found = list(_by_name(path, found[0], codes, table.names, wanted))
+        elif len(table.names) > 1:
+            found = [
+                replace(part, name=f"{part.name} {whole.name}")
+                for whole in found
+                for part in _by_name(path, whole, codes, table.names, ())
+            ]
     notes = table.notes + [f'"{g.name}" has no readings' for g in found if np.isnan(g.values).all()]
     if not (found := [gauge for gauge in found if not np.isnan(gauge.values).all()]):
         raise InputError(f"{path}: there are no readings: every {quantity.name} is missing.")
@@ -117,7 +127,9 @@ def _factor(path: FilePath, column: Column, unit: str, quantity: Quantity) -> fl
 
 
 def _unmarked(values: Array) -> Array:
-    values[np.isin(np.abs(values), _MARKS)] = np.nan
+    large = np.flatnonzero((values >= min(_MARKS)) | (values <= -min(_MARKS)))
+    sizes = np.abs(values[large])
+    values[large[np.isin(sizes, _MARKS) | (sizes > _OVERFLOW)]] = np.nan
     for mark in _LIKELY_MARKS:
         marked = values == mark
         if marked.any() and not (np.abs(values[~marked] - mark) < 20).any():
@@ -165,7 +177,10 @@ def _time(
     column = channels.times[0]
     values, name = columns[column.place], plain(column.name)
     serial = _EXCEL_DAYS[0] < values.min() and values.max() < _EXCEL_DAYS[1]
-    if serial and not column.unit and re.search("date|fecha|datum|stamp", name):
+    # Seconds of the day have the same range, but seldom five decimals.
+    fine = serial and bool((np.abs(values - values.round(4)) > 1e-8).any())
+    if serial and not column.unit and (fine or re.search("date|fecha|datum|stamp", name)):
+        table.notes.append(f'"{column.heading}" was read as the dates of a spreadsheet, in days')
         return np.round((values - _EXCEL_EPOCH) * DAY, 3), "date"
     unit = column.unit or (name if name in SECONDS else "")
     if unit not in SECONDS:

@@ -13,7 +13,7 @@ _STEPS_AROUND = np.arange(-5, 5)
 _SD_PER_STEP = 1 / (np.sqrt(2) * special.ndtri(0.75))  # of white noise, over its median |step|
 _MOST_BLOCKS = 2**13
 _COSINES = (4, 64)  # the fewest and the most
-_PER_COSINE = 6  # independent readings
+_PER_COSINE = 12  # independent readings
 _FEWEST_IN_A_WINDOW = 5
 
 
@@ -75,9 +75,13 @@ def moment_draws(values: Array, count: int, rng: np.random.Generator) -> tuple[A
     starts = np.arange(blocks) * size // blocks
     centred = values - mean
     sums = np.array([np.add.reduceat(x, starts) for x in (centred, centred**2 / variance - 1)])
-    wanted = np.clip(min(map(_independent, sums)) // _PER_COSINE, *_COSINES)
+    # Autocorrelations about a sample's own mean overstate its effective length by about four.
+    lengths = np.maximum([[_independent(row) - 4] for row in sums], 2)
+    wanted = np.clip(lengths.min() // _PER_COSINE, *_COSINES)
     freedom = min(int(wanted), blocks - 1)
     cosines = fft.dct(sums, norm="ortho")[:, 1 : freedom + 1] * np.sqrt(blocks) / size
+    # The spectrum falls away from zero frequency. This undoes the fall of an AR(1) process.
+    cosines *= np.hypot(1, np.pi * np.arange(1, freedom + 1) / (2 * lengths))
     covariance = cosines @ cosines.T / freedom
     uniform = sobol(count, 3, rng)[rng.permutation(count)].T
     sizes, axes = np.linalg.eigh(covariance)

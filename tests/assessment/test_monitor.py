@@ -89,18 +89,21 @@ def test_the_munich_load_test(public_data, cli, log):
 def test_a_load_step_shows_in_the_windows(log):
     values = strains(0, 0.05, 2000) + 1e6 / E * (np.arange(2000) >= 1500)
     values[[40, 900, 1800]] = 5000
+    values[600:610] = 50_000
     result = figures(log(time=np.arange(2000) * 60, strain=values), window="2 h")
     betas = result["windows"]["beta"]["strain"]
     expected = np.array([3.2783, 2.2783]) / np.hypot(0.361, 0.05)
     assert (betas[0], betas[-1]) == pytest.approx(expected, rel=0.01)
-    assert result["gauges"][0]["counts"]["outliers"] == 3
+    assert result["gauges"][0]["counts"]["outliers"] == 13
     assert result["stress"]["mean"] == pytest.approx(0.25, abs=0.002)
 
 
 def test_an_untidy_record_gives_the_tidy_ones_figures(log):
     time, values = np.r_[0:250, 1000:1250], strains(1, 0.2)
     rows = np.random.default_rng(1).permutation(np.r_[0:500, 10:40, 10])
-    untidy = figures(log(time=[*time[rows], 600, 601], strain=[*values[rows], -9999, np.nan]), window=99)
+    untidy = figures(
+        log(time=[*time[rows], 600, 601], strain=[*values[rows], -9999, np.nan]), window=99
+    )
     tidy = figures(log(time=time, strain=values), window=99)
     assert all(untidy[key] == tidy[key] for key in ("stress", "beta", "intervals", "windows"))
     counts = untidy["gauges"][0]["counts"]
