@@ -11,6 +11,7 @@ from bridgerel._version import __version__
 
 if TYPE_CHECKING:
     from bridgerel.assessment.model import Model
+    from bridgerel.assessment.monitoring import monitor
     from bridgerel.assessment.result import Assessment, load_assessment
     from bridgerel.bridge import Bridge, load_bridge
     from bridgerel.errors import InputError
@@ -36,6 +37,7 @@ _HOMES = {
     "Wim": "inference.traffic",
     "load_assessment": "assessment.result",
     "load_bridge": "bridge",
+    "monitor": "assessment.monitoring",
 }
 
 __all__ = [
@@ -54,6 +56,7 @@ __all__ = [
     "__version__",
     "load_assessment",
     "load_bridge",
+    "monitor",
 ]
 
 

@@ -3,8 +3,10 @@
 from bridgerel._types import FilePath
 from bridgerel.assessment.beam import BeamStudy
 from bridgerel.assessment.column import ColumnStudy
+from bridgerel.assessment.monitor import MonitorStudy
 from bridgerel.assessment.study import Study
 from bridgerel.bridge import Bridge, Structure
+from bridgerel.bridge.monitored import MonitoredSection
 from bridgerel.errors import InputError
 
 
@@ -13,4 +15,6 @@ def study_of(bridge: Structure, surrogate: FilePath | None) -> Study:
         return ColumnStudy(bridge, surrogate)
     if surrogate is not None:
         raise InputError(f"{bridge.name}: only a column takes a surrogate, hazard or PGA.")
+    if isinstance(bridge, MonitoredSection):
+        return MonitorStudy(bridge)
     return BeamStudy(bridge)

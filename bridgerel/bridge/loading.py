@@ -7,12 +7,13 @@ from pydantic import ValidationError
 
 from bridgerel._types import FilePath
 from bridgerel.bridge.beam import Beam
+from bridgerel.bridge.monitored import MonitoredSection
 from bridgerel.bridge.schema import Bridge
 from bridgerel.bundled import bundled
 from bridgerel.errors import InputError
 from bridgerel.toml import read_toml
 
-Structure: TypeAlias = Bridge | Beam
+Structure: TypeAlias = Bridge | Beam | MonitoredSection
 
 _CURVE_KEYS = ("return_periods", "file", "illustrative")
 
@@ -25,6 +26,8 @@ def load_bridge(source: FilePath) -> Structure:
     """The bent or the beam in a TOML file, or the bundled bridge of this name."""
     stated = _read(_locate(source, Path()), ())
     try:
+        if "monitor" in stated:
+            return MonitoredSection.model_validate(stated)
         return (Beam if "beam" in stated else Bridge).model_validate(stated)
     except ValidationError as error:
         raise InputError(f"{source}: {_explain(error)}") from None
@@ -35,6 +38,8 @@ def load_bent(source: FilePath) -> Bridge:
     bridge = load_bridge(source)
     if isinstance(bridge, Beam):
         raise InputError(f"{source}: this is a beam, and the command needs a [column].")
+    if isinstance(bridge, MonitoredSection):
+        raise InputError(f"{source}: this is a monitored section, and a [column] is needed.")
     return bridge
 
 
@@ -74,7 +79,8 @@ def _anchor_paths(stated: dict[str, Any], folder: Path) -> None:
             return value
         return folder / Path(value.replace("\\", "/")).expanduser()
 
-    for name, only in (("evidence", None), ("hazard", "file"), ("campaign", "records")):
+    logged = [("monitor", "file"), *(("seismic", key) for key in ("history", "bridge", "record"))]
+    for name, only in (("evidence", None), ("hazard", "file"), ("campaign", "records"), *logged):
         if isinstance(table := stated.get(name), dict):
             table.update({key: anchored(table[key]) for key in table if only in (None, key)})
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from bridgerel._version import __version__
-from bridgerel.cli import assessing, campaigns, capacity, files, network, reliability
+from bridgerel.cli import assessing, campaigns, capacity, files, monitor, network, reliability
 from bridgerel.errors import InputError
 
 app = typer.Typer(
@@ -23,6 +23,7 @@ for command in (
     campaigns.simulate,
     campaigns.train,
     capacity.capacity,
+    monitor.monitor,
     network.network,
     reliability.reliability,
     files.inspect,

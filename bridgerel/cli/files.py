@@ -2,17 +2,19 @@
 
 import os
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from bridgerel.cli.columns import Columns, headings_by_kind
+from bridgerel.cli.monitor import Dates, Gauges, Unit, inspect_strain
 from bridgerel.cli.options import Json, show
 from bridgerel.errors import InputError
 from bridgerel.io.files import write_bytes
 
-Kind = StrEnum("Kind", "rebound cores rebar wim hazard record")
+Kind = StrEnum("Kind", "rebound cores rebar wim strain hazard record")
 
 
 def init(
@@ -38,10 +40,16 @@ def inspect(
     file: Annotated[Path, typer.Argument(help="The file; for a record, also a folder of them.")],
     kind: Annotated[Kind, typer.Option("--as", help="What the file holds.")],
     column: Columns = None,
+    gauge: Gauges = None,
+    unit: Unit = None,
+    dates: Dates = None,
     as_json: Json = False,
 ) -> None:
     """Show what is read from a file."""
-    special = {"record": _record, "hazard": _hazard}
+    if kind != "strain" and (gauge or unit or dates):
+        raise InputError("--gauge, --unit and --dates are for --as strain.")
+    strain = partial(inspect_strain, gauges=gauge, unit=unit, dates=dates)
+    special: dict[str, Any] = {"record": _record, "hazard": _hazard, "strain": strain}
     columns = headings_by_kind(column, [] if kind in special else [kind])
     result, lines = (
         special[kind](file) if kind in special else _test_file(file, kind, columns[kind])

@@ -8,13 +8,14 @@ from pathlib import Path
 import jinja2
 
 from bridgerel.report import plots, tables
+from bridgerel.report.monitor_tables import monitor_tables
 from bridgerel.report.summary import Groups, summarise
 
 
 def pictures(groups: Groups) -> dict[str, bytes]:
     """Each plot as PNG."""
     rendered = {}
-    for kind in plots.PLOTS:
+    for kind in plots.plots_of(groups):
         buffer = io.BytesIO()
         plots.draw(kind, groups).savefig(buffer, format="png", dpi=130)
         rendered[kind] = buffer.getvalue()
@@ -30,6 +31,7 @@ def html(groups: Groups, rendered: dict[str, bytes]) -> str:
     )
     return environment.get_template("page.html").render(
         summary=summary,
+        gauges=monitor_tables(summary) if "gauges" in summary else [],
         pof=tables.pof_table(summary),
         parameters=tables.parameter_table(summary, list(summary["parameters"])),
         priors={name: draws.attrs["prior"] for name, draws in groups["/prior"].items()},

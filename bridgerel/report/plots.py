@@ -16,6 +16,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from bridgerel._types import Array
 from bridgerel.errors import InputError, suggest
+from bridgerel.report.monitor_plots import MONITOR_PLOTS
 from bridgerel.report.summary import STAGES, Groups, limit_states, moved
 
 _COLOUR = {"prior": "#808080", "updated": "#0b4f8a"}
@@ -115,9 +116,15 @@ def _fragility(figure: Figure, groups: Groups) -> None:
 PLOTS = {"pof": _pof, "parameters": _parameters, "fragility": _fragility}
 
 
+def plots_of(groups: Groups) -> dict[str, Callable[[Figure, Groups], None]]:
+    if "/gauges" not in groups:
+        return {**PLOTS}
+    return {**MONITOR_PLOTS, **({"parameters": _parameters} if moved(groups) else {})}
+
+
 def draw(kind: str, groups: Groups, new_figure: Callable[[], Any] = Figure) -> Figure:
-    if kind not in PLOTS:
-        raise InputError(f'there is no plot "{kind}". {suggest(kind, PLOTS)}')
+    if kind not in (plots := plots_of(groups)):
+        raise InputError(f'there is no plot "{kind}". {suggest(kind, plots)}')
     figure: Figure = new_figure()
-    PLOTS[kind](figure, groups)
+    plots[kind](figure, groups)
     return figure

@@ -9,6 +9,7 @@ import xarray as xr
 from scipy import special
 
 from bridgerel._types import Array
+from bridgerel.report.monitor_summary import with_monitoring
 
 Groups: TypeAlias = Mapping[str, xr.Dataset]
 
@@ -146,7 +147,7 @@ def summarise(groups: Groups) -> dict[str, Any]:
         | {"rows": groups[path].sizes["row"]}
         for path in numbered
     ]
-    return {
+    summary = {
         "format": _JSON_FORMAT,
         "name": attrs["name"],
         "reference": attrs["reference"],
@@ -161,3 +162,4 @@ def summarise(groups: Groups) -> dict[str, Any]:
         "seed": int(attrs["seed"]),
         "versions": json.loads(attrs["versions"]),
     }
+    return with_monitoring(summary, groups) if "/gauges" in groups else summary

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+from bridgerel.report.monitor_tables import monitor_tables
 from bridgerel.report.tables import TextTable, parameter_table, pof_table
 
 _WIDTH = 88
@@ -32,9 +33,11 @@ def as_text(summary: Mapping[str, Any]) -> str:
     passed = [check["name"] for check in summary["checks"] if check["passed"]]
     sizes = [n for n in summary["updated_parameters"] if n.endswith("_mean") or n == "fc_cov"]
     evidence = ", ".join(f"{item['kind']} ({item['rows']:,} rows)" for item in summary["evidence"])
+    monitored = "gauges" in summary
+    title = "β" if monitored else "probability of failure"
     blocks = [
-        f"{summary['name']}: probability of failure {summary['reference']}",
-        aligned(pof_table(summary)),
+        f"{summary['name']}: {title} {summary['reference']}",
+        *map(aligned, monitor_tables(summary) if monitored else [pof_table(summary)]),
         _wrapped(summary["summary"]),
         *(_wrapped(f"CHECK FAILED, {check['name']}: {check['message']}", "  ") for check in failed),
         aligned(parameter_table(summary, sizes)) if sizes else "",
