@@ -12,6 +12,7 @@ from bridgerel._version import __version__
 if TYPE_CHECKING:
     from bridgerel.assessment.additions import Node
     from bridgerel.assessment.model import Model
+    from bridgerel.assessment.monitoring import monitor
     from bridgerel.assessment.result import Assessment, load_assessment
     from bridgerel.bridge import Bridge, load_bridge
     from bridgerel.bridge.facts import Given, Survival
@@ -53,6 +54,7 @@ _HOMES = {
     "jcss_priors": "probability.jcss",
     "load_assessment": "assessment.result",
     "load_bridge": "bridge",
+    "monitor": "assessment.monitoring",
 }
 
 __all__ = [
@@ -81,6 +83,7 @@ __all__ = [
     "jcss_priors",
     "load_assessment",
     "load_bridge",
+    "monitor",
 ]
 
 

@@ -3,8 +3,10 @@
 from bridgerel._types import FilePath
 from bridgerel.assessment.beam import BeamStudy
 from bridgerel.assessment.column import ColumnStudy
+from bridgerel.assessment.monitor import MonitorStudy
 from bridgerel.assessment.study import Study
 from bridgerel.bridge import Bridge, Deck, Structure
+from bridgerel.bridge.monitored import MonitoredSection
 from bridgerel.errors import InputError
 
 
@@ -17,4 +19,6 @@ def study_of(bridge: Structure, surrogate: FilePath | None) -> Study:
         from bridgerel.assessment.deck import DeckStudy  # Numba is slow to import
 
         return DeckStudy(bridge)
+    if isinstance(bridge, MonitoredSection):
+        return MonitorStudy(bridge)
     return BeamStudy(bridge)

@@ -9,12 +9,13 @@ from bridgerel._types import FilePath
 from bridgerel.bridge.beam import Beam
 from bridgerel.bridge.priors import expand_grades
 from bridgerel.bridge.deck import Deck
+from bridgerel.bridge.monitored import MonitoredSection
 from bridgerel.bridge.schema import Bridge
 from bridgerel.bundled import bundled
 from bridgerel.errors import InputError
 from bridgerel.toml import read_toml
 
-Structure: TypeAlias = Bridge | Beam | Deck
+Structure: TypeAlias = Bridge | Beam | Deck | MonitoredSection
 
 _KINDS: dict[str, type[Structure]] = {"beam": Beam, "deck": Deck}
 _CURVE_KEYS = ("return_periods", "file", "illustrative")
@@ -40,8 +41,8 @@ def load_bent(source: FilePath) -> Bridge:
     """For work that only a column has."""
     bridge = load_bridge(source)
     if not isinstance(bridge, Bridge):
-        kind = type(bridge).__name__.lower()
-        raise InputError(f"{source}: this is a {kind}, and the command needs a [column].")
+        kind = "monitored section" if isinstance(bridge, MonitoredSection) else type(bridge).__name__
+        raise InputError(f"{source}: this is a {kind.lower()}, and the command needs a [column].")
     return bridge
 
 
@@ -82,7 +83,8 @@ def _anchor_paths(stated: dict[str, Any], folder: Path) -> None:
             return value
         return folder / Path(value.replace("\\", "/")).expanduser()
 
-    for name, only in (("evidence", None), ("hazard", "file"), ("campaign", "records")):
+    logged = [("monitor", "file"), *(("seismic", key) for key in ("history", "bridge", "record"))]
+    for name, only in (("evidence", None), ("hazard", "file"), ("campaign", "records"), *logged):
         if isinstance(table := stated.get(name), dict):
             table.update({key: anchored(table[key]) for key in table if only in (None, key)})
 

@@ -106,7 +106,7 @@ class _Sieve:
 
     def _is_data(self, cells: list[Cell], set_apart: bool) -> bool:
         for place in self._labels:
-            if 0 < place < len(cells) and _is_summary(cells[place]):
+            if 0 < place < len(cells) and is_summary(cells[place]):
                 return False
         first = cells[0] or next(cell for cell in cells if cell != "")
         if not isinstance(first, str) or first[0].isdigit() or bound(first)[0]:
@@ -118,7 +118,7 @@ class _Sieve:
         if first[0] == "#" and not first.startswith(("#N/A", "#DIV", "#VAL", "#REF", "#NUM")):
             others = [cells[i] for i in self._numeric if i < len(cells)]
             return any(cell not in ("", first) for cell in others)
-        return not _is_summary(first)
+        return not is_summary(first)
 
     def _leave_out(self, number: int, cells: list[Cell]) -> None:
         self._left_out += 1
@@ -164,7 +164,7 @@ class _Sieve:
 
 
 @lru_cache(1024)
-def _is_summary(cell: Cell) -> bool:
+def is_summary(cell: Cell) -> bool:
     if not isinstance(cell, str) or (cell.isalnum() and not cell.isalpha()):
         return False
     return _SUMMARY.fullmatch(plain(cell[:200])) is not None

@@ -9,6 +9,7 @@ import jinja2
 
 from bridgerel.report import plots, tables
 from bridgerel.report.deck_text import deck_tables
+from bridgerel.report.monitor_tables import monitor_tables
 from bridgerel.report.summary import Groups, summarise
 
 
@@ -31,6 +32,7 @@ def html(groups: Groups, rendered: dict[str, bytes]) -> str:
     )
     return environment.get_template("page.html").render(
         summary=summary,
+        gauges=monitor_tables(summary) if "gauges" in summary else [],
         pof=tables.pof_table(summary),
         deck=deck_tables(summary),
         parameters=tables.parameter_table(summary, list(summary["parameters"])),

@@ -17,6 +17,7 @@ from scipy.ndimage import gaussian_filter1d
 from bridgerel._types import Array
 from bridgerel.errors import InputError, suggest
 from bridgerel.report.deck_plots import DECK_PLOTS
+from bridgerel.report.monitor_plots import MONITOR_PLOTS
 from bridgerel.report.summary import STAGES, Groups, limit_states, moved
 
 _COLOUR = {"prior": "#808080", "updated": "#0b4f8a"}
@@ -117,6 +118,8 @@ PLOTS = {"pof": _pof, "parameters": _parameters, "fragility": _fragility}
 
 
 def available(groups: Groups) -> dict[str, Callable[[Figure, Groups], None]]:
+    if "/gauges" in groups:
+        return {**MONITOR_PLOTS, **({"parameters": _parameters} if moved(groups) else {})}
     own = {k: plot for k, plot in PLOTS.items() if k != "fragility" or "/fragility" in groups}
     return own | (DECK_PLOTS if "/elements" in groups else {})
 

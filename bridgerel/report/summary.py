@@ -10,6 +10,7 @@ from scipy import special
 
 from bridgerel._types import Array
 from bridgerel.report.deck_summary import DECK_REMEDIES, deck_figures
+from bridgerel.report.monitor_summary import with_monitoring
 
 Groups: TypeAlias = Mapping[str, xr.Dataset]
 
@@ -149,7 +150,7 @@ def summarise(groups: Groups) -> dict[str, Any]:
         | {"rows": groups[path].sizes["row"]}
         for path in numbered
     ]
-    return {
+    summary = {
         "format": _JSON_FORMAT,
         "name": attrs["name"],
         "reference": attrs["reference"],
@@ -165,3 +166,4 @@ def summarise(groups: Groups) -> dict[str, Any]:
         "seed": int(attrs["seed"]),
         "versions": json.loads(attrs["versions"]),
     }
+    return with_monitoring(summary, groups) if "/gauges" in groups else summary
