@@ -7,8 +7,9 @@ import pandas as pd
 import xarray as xr
 
 from bridgerel._types import FilePath
+from bridgerel.bridge.decisions import Target
 from bridgerel.io import netcdf
-from bridgerel.report import summary, terminal
+from bridgerel.report import judgement, summary, terminal
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -52,6 +53,12 @@ class Assessment:
         table["ratio"] = table["updated_pof"] / table["prior_pof"]
         table.attrs["reference"] = self._groups["/"].attrs["reference"]
         return table
+
+    def verdict(self, target: str | float, limit_state: str | None = None) -> dict[str, Any]:
+        """As "verdict" in the JSON, against any target that `assess --target` takes."""
+        found = judgement.verdict(self._groups, Target._parse(str(target), limit_state))
+        assert found is not None
+        return found
 
     def plot(self, kind: str = "pof") -> "Figure":
         """Prior against updated: `"pof"`, `"parameters"` or `"fragility"`."""

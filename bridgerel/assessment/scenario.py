@@ -1,17 +1,19 @@
 """What a failure probability refers to: a period under a hazard curve, or a given shaking."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 import numpy as np
 import xarray as xr
 
 from bridgerel._types import FilePath
+from bridgerel.assessment import contributions
 from bridgerel.bridge import Bridge
 from bridgerel.errors import InputError
 from bridgerel.fem.design import Range
-from bridgerel.io.hazard import read_hazard
+from bridgerel.io.hazard import HazardFile, read_published
+from bridgerel.io.netcdf import as_json
 from bridgerel.loads.hazard import HazardCurve, Shaking
 
 
@@ -24,6 +26,9 @@ class Scenario:
     illustrative: bool
     pga: tuple[float, ...]
     years: float
+    periods: tuple[float, ...] = ()
+    site: str = ""
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(
@@ -40,17 +45,20 @@ class Scenario:
             raise InputError(
                 "a POF given a PGA takes no hazard file and no years. Give one or the other."
             )
-        path = hazard if hazard is not None else bridge.hazard.file
         if len(given) == 1:
             return cls(None, "", False, given, 1.0)
-        curve = bridge.hazard.stated_curve() if path is None else read_hazard(path, bridge.measure)
+        path = _hazard_file(bridge, hazard)
+        read = None if path is None else read_published(path, bridge.measure)
+        curve = read.curve if read else bridge.hazard.stated_curve()
         if curve is None and not given:
             raise InputError(
                 f"{bridge.name}: there is no hazard curve in {bridge.measure}. Give return_periods "
                 "or file under [hazard], or pass --hazard or --pga."
             )
         illustrative = hazard is None and bridge.hazard.illustrative
-        return cls(curve, str(path or "the bridge file"), illustrative, given, float(years))
+        source, periods = str(path or "the bridge file"), () if given else bridge._periods(years)
+        scenario = cls(curve, source, illustrative, given, float(years), periods)
+        return replace(scenario, site=read.site, notes=read.notes) if read else scenario
 
     @property
     def reference(self) -> str:
@@ -67,13 +75,18 @@ class Scenario:
             f"{known} It is illustrative, and not that of any site." if self.illustrative else known
         )
 
-    def groups(self) -> dict[str, xr.Dataset]:
-        """The hazard curve, as an assessment stores it."""
+    def groups(self, failure: xr.Dataset, trained: Range) -> dict[str, xr.Dataset]:
+        """The hazard curve, and what each part of it contributes, as an assessment stores them."""
         if self.curve is None:
             return {}
         rate = {"rate": ("intensity", self.curve.rate, {"units": "1/year"})}
         coords = {"intensity": self.curve.intensity}
-        return {"/hazard": xr.Dataset(rate, coords, {"source": self.source})}
+        attrs = {"source": self.source, "site": self.site, "notes": as_json(self.notes)}
+        groups = {"/hazard": xr.Dataset(rate, coords, attrs)}
+        if self.pga:
+            return groups
+        ends = trained.low, trained.high
+        return groups | contributions.of_hazard(failure, self.shaking(trained), self.curve, *ends)
 
     def shaking(self, trained: Range, step: float = 1 / 3) -> Shaking:
         if len(self.pga) == 1:
@@ -81,7 +94,25 @@ class Scenario:
         if self.pga:
             return Shaking.between(self.pga[0], self.pga[1], self.curve, step)
         assert self.curve is not None
-        return Shaking.over(self.years, self.curve, trained.low, trained.high, step)
+        rule = Shaking.over(self.years, self.curve, trained.low, trained.high, step)
+        return replace(rule, periods=self.periods)
+
+
+def _hazard_file(bridge: Bridge, given: FilePath | None) -> HazardFile | None:
+    """The site and the measure under [hazard] choose within its file, or else the given one."""
+    own = bridge.hazard
+    path = own.file if given is None else given
+    if path is None:
+        if own.site or own.measure:
+            raise InputError(
+                f"{bridge.name}: hazard.site and hazard.measure choose within a file, and there is "
+                "none. Give file under [hazard], or pass --hazard."
+            )
+        return None
+    file = path if isinstance(path, HazardFile) else HazardFile(path)
+    if given is not None and own.file is not None:
+        return file
+    return replace(file, site=file.site or own.site, measure=file.measure or own.measure)
 
 
 def _positive(value: object) -> bool:

@@ -1,10 +1,10 @@
 """The [hazard] table of a bridge file."""
 
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import StrictBool, field_validator, model_validator
+from pydantic import BeforeValidator, StrictBool, field_validator, model_validator
 
 from bridgerel.bridge.table import Table
 from bridgerel.bridge.units import within
@@ -12,10 +12,19 @@ from bridgerel.loads.hazard import HazardCurve
 from bridgerel.loads.motion import Measure
 
 
+def _site(stated: Any) -> Any:
+    """A site may also be a number, or [longitude, latitude]."""
+    if isinstance(stated, list):
+        return ",".join(map(str, stated))
+    return str(stated) if type(stated) is int else stated
+
+
 class Hazard(Table):
     intensity: str = "PGA"
     return_periods: dict[float, Annotated[float, within(1e-5, 20)]] | None = None
     file: Path | None = None
+    site: Annotated[str, BeforeValidator(_site)] | None = None
+    measure: str | None = None
     illustrative: StrictBool = False
 
     @field_validator("intensity")

@@ -18,7 +18,7 @@ class HazardCurve:
 
     @classmethod
     def through(cls, intensity: Array, rate: Array) -> "HazardCurve":
-        """From points in any order. Zero rates at the end have no logarithm, and are left off."""
+        """From points in any order. Rates of 0 or infinity have no logarithm, and are left off."""
         order = np.argsort(intensity)
         intensity, rate = np.asarray(intensity, float)[order], np.asarray(rate, float)[order]
         if (intensity <= 0).any() or (rate < 0).any():
@@ -31,9 +31,10 @@ class HazardCurve:
                     f"the hazard curve rises from {often:.3g} a year at {weak:g} g to {seldom:.3g} "
                     f"at {strong:g} g. Stronger shaking cannot be exceeded more often."
                 )
-        if len(np.unique(rate[rate > 0])) < 2:
+        kept = (rate > 0) & np.isfinite(rate)
+        if len(np.unique(rate[kept])) < 2:
             raise InputError("a hazard curve needs at least two different rates above zero.")
-        return cls(intensity[rate > 0], rate[rate > 0])
+        return cls(intensity[kept], rate[kept])
 
     def __call__(self, intensity: Real) -> Array:
         knots, values, at = np.log(self.intensity), np.log(self.rate), np.log(intensity)
@@ -44,11 +45,15 @@ class HazardCurve:
 
 @dataclass(frozen=True)
 class Shaking:
-    """Intensities (g) with weights: yearly rates if there are `years`, otherwise probabilities."""
+    """Intensities (g) with weights: yearly rates if there are `years`, otherwise probabilities.
+
+    `periods` are further numbers of years for which the POF is wanted.
+    """
 
     intensity: Array
     weight: Array
     years: float | None = None
+    periods: tuple[float, ...] = ()
 
     @classmethod
     def at(cls, intensity: float) -> "Shaking":
@@ -75,6 +80,14 @@ class Shaking:
     def probability(self, total: Array) -> Array:
         """Of failing at all, from the weighted sum of the probabilities at each intensity."""
         return total if self.years is None else np.asarray(-np.expm1(-self.years * total))
+
+    def within(self, rates: Array, share: Array) -> Array:
+        """The mean over points of 1 − exp(−Tν), of shape (draws, limit states, periods).
+
+        `rates` are by limit state, draw and point, and the points' `share` by draw and point.
+        """
+        failing = -np.expm1(-rates[..., None] * np.array(self.periods))
+        return np.asarray(np.einsum("sdpt,dp->dst", failing, share))
 
 
 def _gauss_rule(

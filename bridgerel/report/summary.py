@@ -2,18 +2,16 @@
 
 import json
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-import xarray as xr
-from scipy import special
 
 from bridgerel._types import Array
+from bridgerel.report import judgement
+from bridgerel.report.estimates import INTERVAL, STAGES, interval, pof_figures
+from bridgerel.report.judgement import Groups
 
-Groups: TypeAlias = Mapping[str, xr.Dataset]
-
-STAGES = ("prior", "updated")
-INTERVAL = (0.05, 0.95)
+__all__ = ["INTERVAL", "STAGES", "Groups", "limit_states", "moved", "summarise"]
 
 _JSON_FORMAT = 1
 _NOTABLE = 1.1  # a POF that moves by a smaller factor has changed little
@@ -34,29 +32,14 @@ _BEAM_REMEDIES = {
 }
 
 
-def _interval(draws: Array) -> dict[str, float]:
-    lower, upper = np.quantile(draws, INTERVAL)
-    return {"lower": float(lower), "upper": float(upper)}
-
-
 def limit_states(groups: Groups) -> dict[str, Any]:
     """β is None where the POF is 0 or 1."""
-
-    def figures(draws: Array) -> dict[str, float | None]:
-        mean = float(draws.mean())
-        beta = float(-special.ndtri(mean)) if 0 < mean < 1 else None
-        return {"pof": mean, "median": float(np.median(draws)), **_interval(draws), "beta": beta}
-
-    pof = groups["/failure"]["pof"]
-    return {
-        str(name): {s: figures(pof.sel(stage=s, limit_state=name).to_numpy()) for s in STAGES}
-        for name in pof["limit_state"].to_numpy()
-    }
+    return pof_figures(groups["/failure"]["pof"])
 
 
 def _parameters(groups: Groups) -> dict[str, Any]:
     def figures(draws: Array) -> dict[str, float]:
-        return {"mean": float(draws.mean()), "sd": float(draws.std()), **_interval(draws)}
+        return {"mean": float(draws.mean()), "sd": float(draws.std()), **interval(draws)}
 
     sides = dict(zip(STAGES, (groups["/prior"], groups["/posterior"]), strict=True))
     return {
@@ -124,7 +107,7 @@ def _what_changed(groups: Groups, states: Mapping[str, Any], has_evidence: bool)
     if has_evidence and vague:
         first = first if ratios else ""
         first = f"{first} Too imprecise to compare: {_listed(vague)}.".strip()
-    last = list(states)[-1]
+    last = judgement.governing(states)
     shares = _doubt_shares(groups, last)
     topic = max(shares, key=shares.__getitem__)
     if topic not in _remedies(groups):  # a beam whose parameters are known: the rest is noise
@@ -151,6 +134,11 @@ def summarise(groups: Groups) -> dict[str, Any]:
         "name": attrs["name"],
         "reference": attrs["reference"],
         "limit_states": states,
+        "years": judgement.own_period(groups),
+        "periods": judgement.periods(groups),
+        "verdict": judgement.verdict(groups, judgement.stated(groups).target),
+        "contributions": judgement.contributions(groups),
+        "hazard": judgement.hazard(groups),
         "parameters": _parameters(groups),
         "updated_parameters": moved(groups),
         "summary": _what_changed(groups, states, bool(evidence)),

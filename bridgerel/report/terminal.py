@@ -4,7 +4,14 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
-from bridgerel.report.tables import TextTable, parameter_table, pof_table
+from bridgerel.report import judgement_text
+from bridgerel.report.tables import (
+    TextTable,
+    contribution_table,
+    parameter_table,
+    period_table,
+    pof_table,
+)
 
 _WIDTH = 88
 
@@ -21,7 +28,7 @@ def aligned(table: TextTable) -> str:
     return "\n".join([line(table.header), rule, *map(line, table.rows)])
 
 
-def _wrapped(text: str, indent: str = "") -> str:
+def wrapped(text: str, indent: str = "") -> str:
     return textwrap.fill(
         text, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
     )
@@ -35,14 +42,18 @@ def as_text(summary: Mapping[str, Any]) -> str:
     blocks = [
         f"{summary['name']}: probability of failure {summary['reference']}",
         aligned(pof_table(summary)),
-        _wrapped(summary["summary"]),
-        *(_wrapped(f"CHECK FAILED, {check['name']}: {check['message']}", "  ") for check in failed),
+        wrapped(judgement_text.verdict(summary)),
+        wrapped(summary["summary"]),
+        *(wrapped(f"CHECK FAILED, {check['name']}: {check['message']}", "  ") for check in failed),
+        *map(aligned, filter(None, [period_table(summary), contribution_table(summary)])),
+        wrapped(judgement_text.outside(summary)),
         aligned(parameter_table(summary, sizes)) if sizes else "",
         "\n".join(
-            _wrapped(line, "  ")
+            wrapped(line, "  ")
             for line in (
                 f"Evidence: {evidence or 'none'}.",
                 *summary["notes"],
+                judgement_text.hazard(summary),
                 f"Checks passed: {', '.join(passed) or 'none'}.",
                 summary["caveat"],
             )

@@ -1,0 +1,105 @@
+"""`cost` and `inventory`."""
+
+import io
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bridgerel.cli.options import Json, Seed, show, to_json
+from bridgerel.cli.targets import TargetName, parse_target
+from bridgerel.errors import InputError
+from bridgerel.io.files import require_writable, write_bytes, write_text
+
+
+def cost(
+    alternatives: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Bridge files with [costs], or their assessments."),
+    ],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Receives cost.json, cost.png and new assessments."),
+    ] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Compare alternatives by expected life-cycle cost. Savings are against the first."""
+    from bridgerel.assessment.model import Model
+    from bridgerel.assessment.result import load_assessment
+    from bridgerel.bridge import load_bridge
+    from bridgerel.decisions.life_cycle import LifeCycle, common_terms
+    from bridgerel.io.runs import is_netcdf
+    from bridgerel.report import judgement
+
+    if out:
+        require_writable(out, folder=True)
+    saved = {p: load_assessment(p) for p in alternatives if p.is_file() and is_netcdf(p)}
+    bridges = {path: load_bridge(path) for path in alternatives if path not in saved}
+    stated = {path: judgement.stated(each._groups) for path, each in saved.items()} | bridges
+    common_terms([(str(path), stated[path]) for path in alternatives])  # before the long work
+    made = {path: Model(bridge).update(seed=seed) for path, bridge in bridges.items()}
+    result = LifeCycle(*((saved | made)[path] for path in alternatives))
+    figures = result.to_dict()
+    if out:
+        from bridgerel.report.cost_plots import draw
+
+        picture = io.BytesIO()
+        draw(figures).savefig(picture, format="png", dpi=130)
+        write_bytes(out / "cost.png", picture.getvalue())
+        write_text(out / "cost.json", to_json(figures) + "\n")
+        for path, assessment in made.items():
+            assessment.save(out / f"{alternatives.index(path) + 1}-{path.stem}.nc")
+        print(f"Saved in {out}.", file=sys.stderr)
+    show(as_json, figures, repr(result))
+    for each in figures["alternatives"] if as_json else ():
+        for check in (check for check in each["checks"] if not check["passed"]):
+            print(f"Check failed for {each['name']}, {check['name']}.", file=sys.stderr)
+
+
+def inventory(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder of bridge files.")],
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Receives inventory.json, .csv, .xlsx and assessments/."),
+    ] = None,
+    target: TargetName = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Local workers; one for each core by default.")
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDR", help="A running Dask scheduler, whose workers see DIR."),
+    ] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Assess every bridge file in a folder, and rank them by risk. A rerun does what changed."""
+    from bridgerel.decisions.inventory import Inventory
+    from bridgerel.io import sheets
+    from bridgerel.report import inventory_tables
+    from bridgerel.report.progress import campaign_progress
+
+    if workers and scheduler:
+        raise InputError("--workers is for a local cluster. Give it or --scheduler, not both.")
+    if out:
+        require_writable(out, folder=True)
+    work = Inventory(folder, out, parse_target(target), seed, workers, scheduler)
+    try:
+        with campaign_progress("Bridges") as progress:
+            result = work.run(progress)
+    except KeyboardInterrupt:
+        print("Stopped. The finished ones are kept, and the same command goes on.", file=sys.stderr)
+        raise typer.Exit(130) from None
+    failures = "\n".join(map(inventory_tables.failure, result["failed"]))
+    if not result["bridges"]:
+        raise InputError(failures)
+    if out:
+        write_text(out / "inventory.json", to_json(result) + "\n")
+        sheets.write_csv(out / "inventory.csv", inventory_tables.sheet(result))
+        sheets.write_xlsx(out / "inventory.xlsx", inventory_tables.sheet(result))
+    show(as_json, result, inventory_tables.as_text(result))
+    if as_json and failures:
+        print(failures, file=sys.stderr)
+    print(f"Saved in {out}." if out else "For a spreadsheet, add --out DIR.", file=sys.stderr)

@@ -1,0 +1,88 @@
+"""What failures are expected to cost, at each draw of θ, from a stored assessment."""
+
+import numpy as np
+import xarray as xr
+from scipy import special
+
+from bridgerel._types import Array
+from bridgerel.bridge.decisions import Costs, Decided
+from bridgerel.errors import InputError, suggest
+from bridgerel.reliability.targets import present_value_factor
+from bridgerel.report import judgement
+from bridgerel.report.judgement import Groups
+
+
+def costs_of(stated: Decided, name: str) -> Costs:
+    if stated.costs is None:
+        raise InputError(f"{name}: the bridge file has no [costs] table.")
+    return stated.costs
+
+
+def failure_state(groups: Groups) -> str:
+    """The limit state that costs repair, lives and service."""
+    costs = judgement.stated(groups).costs
+    return (costs and costs.limit_state) or judgement.governing(judgement.state_names(groups))
+
+
+def yearly_pof(groups: Groups) -> xr.DataArray:
+    found, attrs = judgement.pof_by_period(groups), groups["/"].attrs
+    if 1 not in found:
+        raise InputError(
+            f"{attrs['name']}: a cost needs the POF per year, and this is {attrs['reference']}."
+        )
+    return found[1]
+
+
+def _charges(groups: Groups) -> list[tuple[str, str, float]]:
+    """Each part of the cost, the limit state that brings it, and the sum."""
+    name, states = groups["/"].attrs["name"], judgement.state_names(groups)
+    costs, failure = costs_of(judgement.stated(groups), name), failure_state(groups)
+    charges = [(part, failure, cost) for part, cost in costs._of_failure.items()]
+    charges += [("damage", state, cost) for state, cost in costs.damage.items()]
+    for _, state, _ in charges:
+        if state not in states:
+            raise InputError(
+                f'{name}: costs: there is no limit state "{state}". {suggest(state, states)}'
+            )
+    return charges
+
+
+def yearly_risk(groups: Groups) -> Array:
+    """The loss that is expected in the coming year."""
+    pof = yearly_pof(groups).sel(stage="updated")
+    return np.asarray(sum(cost * pof.sel(limit_state=s) for _, s, cost in _charges(groups)))
+
+
+def discounted_failures(yearly: Array, lifelong: Array, rate: float, years: float) -> Array:
+    """∫ exp(−rt) dH, where H = −ln(1 − POF) is a power of t through the two given POFs.
+
+    A structure that a load has not broken in its first years is likely to bear it in the next.
+    """
+    first, whole = (-np.log1p(-np.clip(pof, 1e-300, 1 - 1e-12)) for pof in (yearly, lifelong))
+    power = np.clip(np.log(whole / first) / np.log(years), 0, 1) if years > 1 else 1.0
+    exponent = round(rate * years, 12)  # SciPy's function overflows just beside zero
+    return np.asarray(whole * special.hyp1f1(power, power + 1, -exponent))
+
+
+def present_losses(groups: Groups, stage: str = "updated") -> dict[str, Array]:
+    """Repair, fatalities, loss of service and damage over the service life, in today's money.
+
+    Earthquakes come at a steady rate, and the structure is restored after each: that is
+    PVF × POF × cost (De León and Delgado 2009, equation 3).
+    """
+    stated, charges = judgement.stated(groups), _charges(groups)
+    assert stated.costs
+    rate, years = stated.costs.discount_rate, stated.service_life
+    yearly, lifelong = yearly_pof(groups), judgement.pof_by_period(groups).get(years)
+    losses = {
+        part: np.zeros(yearly.sizes["draw"]) for part in [*stated.costs._of_failure, "damage"]
+    }
+    for part, state, cost in charges:
+        own = {"stage": stage, "limit_state": state}
+        if lifelong is None or "/hazard" in groups:
+            failures = present_value_factor(rate, years) * yearly.sel(own).to_numpy()
+        else:
+            both = yearly.sel(own).to_numpy(), lifelong.sel(own).to_numpy()
+            failures = discounted_failures(*both, rate, years)
+        losses[part] += cost * failures
+    return losses

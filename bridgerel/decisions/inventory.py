@@ -1,0 +1,147 @@
+"""Assesses a folder of bridge files on a Dask cluster, and ranks them by risk."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from bridgerel.assessment.gathering import gather
+from bridgerel.assessment.reuse import kinship
+from bridgerel.bridge import Bridge, Structure, load_bridge
+from bridgerel.bridge.decisions import Target
+from bridgerel.decisions import jobs
+from bridgerel.decisions.jobs import Job
+from bridgerel.decisions.store import Store
+from bridgerel.errors import InputError
+from bridgerel.fem.campaign import simulate
+from bridgerel.report.progress import campaign_progress
+from bridgerel.surrogate import library
+from bridgerel.surrogate.model import Surrogate
+
+Progress = Callable[[int, int], None]
+
+
+def bridge_files(folder: Path) -> list[str]:
+    """Also those in subfolders. A name that starts with "_" is a template, or a folder of them."""
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such folder.")
+    found = sorted(
+        path.relative_to(folder).as_posix()
+        for path in folder.rglob("*")
+        if path.suffix.lower() == ".toml"
+        and not path.is_dir()
+        and not any(part.startswith((".", "_")) for part in path.relative_to(folder).parts)
+    )
+    if not found:
+        raise InputError(f"{folder}: it holds no bridge file (*.toml).")
+    return found
+
+
+@dataclass
+class Inventory:
+    """One run over a folder. Its assessments go to `out`, or without one to the user's cache."""
+
+    folder: Path
+    out: Path | None = None
+    target: Target | None = None
+    seed: int = 0
+    workers: int | None = None
+    scheduler: str | None = None
+    _surrogates: dict[tuple[Path, bool], Surrogate] = field(default_factory=dict)
+
+    def run(self, progress: Progress = lambda done, total: None) -> dict[str, Any]:
+        """What `bridgerel inventory --json` prints."""
+        cache = Store.in_cache(self.folder)
+        store = Store(self.out / "assessments") if self.out else cache
+        rows, failed, waiting = {}, {}, []
+        for file in bridge_files(self.folder):
+            try:
+                bridge, job = self._job(self.folder / file)
+            except Exception as error:
+                failed[file] = jobs.explain(error)
+                continue
+            row = store.find(file, job.fingerprint)
+            if row is None and (row := cache.find(file, job.fingerprint)):
+                store.take_from(cache, file)
+            if row:
+                rows[file] = row | {"reused": True}
+            else:
+                # Like bridges go in turn, so that a worker can use what it has just made.
+                order = kinship(bridge, job.surrogate), str(getattr(bridge, "hazard", ""))
+                waiting.append((order, file, job))
+        waiting.sort(key=lambda each: each[0])
+        for number, outcome in self._outcomes([job for _, _, job in waiting], progress):
+            _, file, job = waiting[number]
+            if isinstance(outcome, str):
+                failed[file] = outcome
+            else:
+                store.keep(file, job.fingerprint, *outcome)
+                rows[file] = outcome[1] | {"reused": False}
+        ranking = rank(
+            [
+                {"file": file, **rows[file], "assessment": str(store.assessment(file))}
+                for file in sorted(rows)
+            ]
+        )
+        reused = sum(row["reused"] for row in rows.values())
+        return ranking | {
+            "failed": [{"file": file, "error": failed[file]} for file in sorted(failed)],
+            "assessed": len(rows) - reused,
+            "reused": reused,
+            "surrogates": len(self._surrogates),
+            "seed": self.seed,
+        }
+
+    def _job(self, path: Path) -> tuple[Structure, Job]:
+        bridge = load_bridge(path)._aiming_at(self.target)
+        inputs = jobs.digest_inputs(bridge)
+        surrogate = self._surrogate(bridge) if isinstance(bridge, Bridge) else None
+        return bridge, Job(path.absolute(), self.target, self.seed, surrogate, inputs)
+
+    def _surrogate(self, bridge: Bridge) -> Surrogate:
+        """That which `assess` would take, but any runs are made on the inventory's cluster."""
+        folder = library.cache_folder(bridge)
+        key = folder, bool(bridge.campaign.model_fields_set)
+        if key not in self._surrogates:
+            if (found := library.find_surrogate(bridge)) is None:
+                gather(bridge, [])  # a bad test file is refused before the long work
+                plan = library.plan_for(bridge, bridge.campaign.runs, seed=0)
+                with campaign_progress() as progress:
+                    simulate(
+                        plan,
+                        folder / "campaign.nc",
+                        workers=self.workers,
+                        scheduler=self.scheduler,
+                        overwrite=True,
+                        progress=progress,
+                    )
+                found = library.build_surrogate(plan, folder, lambda done, total: None)
+            self._surrogates[key] = found
+        return self._surrogates[key]
+
+    def _outcomes(self, waiting: list[Job], progress: Progress) -> Iterator[tuple[int, Any]]:
+        if not waiting:
+            return
+        from bridgerel.cluster import Lost, connect, run_jobs
+
+        with connect(self.workers, self.scheduler) as client:
+            progress(0, len(waiting))
+            results = run_jobs(client, jobs.assess, enumerate(waiting))
+            for done, (number, result) in enumerate(results, start=1):
+                outcome = f"its assessment {result.cause}." if isinstance(result, Lost) else result
+                yield number, outcome
+                progress(done, len(waiting))
+
+
+def rank(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    """By yearly loss if every bridge has one in the same currency, and otherwise by yearly POF.
+
+    A bridge whose POF is not per year cannot be compared, and has no rank.
+    """
+    yearly = [row for row in rows if row["reference"] == "per year"]
+    priced = all(row["risk"] is not None for row in yearly)
+    by = "risk" if priced and len({row["currency"] for row in yearly}) == 1 else "pof"
+    ordered = sorted(yearly, key=lambda row: -row[by])
+    ranked = [{"rank": place, **row} for place, row in enumerate(ordered, start=1)]
+    others = [{"rank": None, **row} for row in rows if row["reference"] != "per year"]
+    return {"ranked_by": by, "bridges": ranked + others}

@@ -1,0 +1,102 @@
+"""One bridge of an inventory: what its result depends on, and its assessment on a worker."""
+
+import hashlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from bridgerel._version import __version__
+from bridgerel.assessment.reuse import Models, identity
+from bridgerel.assessment.scenario import Scenario
+from bridgerel.bridge import Bridge, Structure, load_bridge
+from bridgerel.bridge.decisions import Target
+from bridgerel.decisions import costs
+from bridgerel.errors import InputError
+from bridgerel.report import judgement
+from bridgerel.report.estimates import of_pof
+from bridgerel.report.judgement import Groups
+from bridgerel.report.summary import summarise
+from bridgerel.surrogate.model import Surrogate
+from bridgerel.text import read_bytes
+
+_models = Models()  # a worker's process lasts for many jobs
+
+
+@dataclass(frozen=True)
+class Job:
+    path: Path
+    target: Target | None
+    seed: int
+    surrogate: Surrogate | None
+    inputs: str
+
+    @property
+    def fingerprint(self) -> str:
+        trained = identity(self.surrogate) if self.surrogate else ""
+        return f"{__version__} {self.seed} {self.inputs} {trained}"
+
+
+def _paths(value: Any) -> Iterator[Path]:
+    if isinstance(value, Path):
+        yield value
+    elif isinstance(value, dict | list | tuple):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _paths(item)
+
+
+def digest_inputs(bridge: Structure) -> str:
+    """Of the bridge with all that it extends, the files that it names, and its own hazard curve.
+
+    Its records count through the surrogate.
+    """
+    digest = hashlib.sha256(bridge.model_dump_json().encode())
+    for path in _paths(bridge.model_dump(exclude={"hazard", "campaign"})):
+        digest.update(hashlib.sha256(read_bytes(path)).digest())
+    if isinstance(bridge, Bridge):
+        curve = Scenario.of(bridge, None, None, 1).curve
+        assert curve is not None
+        digest.update(curve.intensity.tobytes() + curve.rate.tobytes())
+    return digest.hexdigest()
+
+
+def explain(error: Exception) -> str:
+    """A fault of ours in one bridge must not stop the others either."""
+    if isinstance(error, InputError):
+        return str(error)
+    return f"an unexpected {type(error).__name__}: {error}. Run assess on this file for more."
+
+
+def assess(job: Job) -> tuple[Groups, dict[str, Any]] | str:
+    """The assessment and its row of the table, or why there is none."""
+    try:
+        bridge = load_bridge(job.path)._aiming_at(job.target)
+        groups = _models.of(bridge, job.surrogate).update(seed=job.seed)._groups
+        if digest_inputs(bridge) != job.inputs:
+            return "its files changed during the run, or the worker sees others. Run it again."
+        return groups, row_of(groups)
+    except Exception as error:
+        return explain(error)
+
+
+def row_of(groups: Groups) -> dict[str, Any]:
+    summary, stated = summarise(groups), judgement.stated(groups)
+    verdict = summary["verdict"]
+    risk = float(costs.yearly_risk(groups).mean()) if stated.costs else None
+    state = costs.failure_state(groups)
+    if not stated.costs and verdict and verdict["met"] is not None:
+        state = verdict["limit_state"]
+    yearly = judgement.pof_by_period(groups).get(1)
+    pof = groups["/failure"]["pof"] if yearly is None else yearly
+    return {
+        "name": summary["name"],
+        "limit_state": state,
+        "reference": summary["reference"] if yearly is None else "per year",
+        **of_pof(pof.sel(stage="updated", limit_state=state).to_numpy()),
+        "risk": risk,
+        "currency": stated.costs.currency if stated.costs else "",
+        "verdict": verdict,
+        "evidence": len(summary["evidence"]),
+        "failed_checks": [check for check in summary["checks"] if not check["passed"]],
+        "caveat": summary["caveat"],
+    }
