@@ -1,5 +1,6 @@
 """The sentences on a verdict, and on where a POF comes from, from a summary's figures."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -43,10 +44,10 @@ def outside(summary: Mapping[str, Any]) -> str:
         text += f" If it always failed, it would add {percent(own['most_added_above'])}."
     if not found["rate_below"]:
         return f"{text} The curve gives no weaker shaking."
-    most = max(own["most_added_below"], 0.01)
+    most = max(math.ceil(100 * own["most_added_below"]), 1)
     return (
         f"{text} Weaker shaking, {found['rate_below']:.2g} times a year, is left out; it would "
-        f"add at most {most:.0%}."
+        f"add at most {most}%."
     )
 
 

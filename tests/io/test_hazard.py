@@ -140,3 +140,19 @@ def test_a_bridges_site_chooses_in_its_own_file_and_is_dropped_with_it(variant, 
     assert Scenario.of(bare, sites, None, 1).site == "Toluca"
     with pytest.raises(br.InputError, match="choose within a file"):
         Scenario.of(bare, None, None, 1)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--hazard sites.csv", '"Toluca", "Juárez". Choose one with --site'),
+        ("--hazard sites.csv --site Puebla", 'no site "Puebla"'),
+        ("--hazard sites.csv --site Toluca --measure Sa(1)", "surrogate's measure"),
+        ("--site Toluca", "there is none"),
+        ("--target rc2", "--target: there is no standard"),
+    ],
+)
+def test_assess_refuses_a_bad_choice(cli, write, options, message):
+    write("sites.csv", SITES)
+    done = cli("assess", "mexico-2014", *options.split())
+    assert (done.returncode, message in done.stderr) == (2, True)
