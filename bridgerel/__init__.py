@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from bridgerel.assessment.model import Model
     from bridgerel.assessment.result import Assessment, load_assessment
     from bridgerel.bridge import Bridge, load_bridge
+    from bridgerel.decisions.life_cycle import LifeCycle
     from bridgerel.errors import InputError
     from bridgerel.inference.materials import Cores, Rebar, Rebound
     from bridgerel.inference.traffic import Wim
+    from bridgerel.io.hazard import HazardFile
     from bridgerel.nonparametric.network import BayesianNetwork
     from bridgerel.probability.distributions import Prior
     from bridgerel.reliability.problem import Problem
@@ -26,7 +28,9 @@ _HOMES = {
     "BayesianNetwork": "nonparametric.network",
     "Bridge": "bridge",
     "Cores": "inference.materials",
+    "HazardFile": "io.hazard",
     "InputError": "errors",
+    "LifeCycle": "decisions.life_cycle",
     "Model": "assessment.model",
     "Prior": "probability.distributions",
     "Problem": "reliability.problem",
@@ -43,7 +47,9 @@ __all__ = [
     "BayesianNetwork",
     "Bridge",
     "Cores",
+    "HazardFile",
     "InputError",
+    "LifeCycle",
     "Model",
     "Prior",
     "Problem",

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from bridgerel._types import Array
-from bridgerel.assessment import doubts
+from bridgerel.assessment import contributions, doubts, periods
 from bridgerel.assessment.integral import Integral
 from bridgerel.assessment.study import Findings, Request, Stages
 from bridgerel.bridge import Beam
@@ -45,12 +45,10 @@ class Service:
         return "per year" if self.years == 1 else f"in {self.years:g} years"
 
     def _live_load(self, step: float) -> Shaking:
-        """The trapezoidal rule over the normal score of the period's largest moment."""
-        moments, scores = self.bridge.moments, np.arange(-6, 10, step)
+        """The trapezoidal rule for the period's largest moment, on the yearly one's score."""
+        moments, scores = self.bridge.moments, periods.load_scores(step)
         yearly = Prior("Gumbel", mean=moments.live, cov=moments.live_cov)
-        largest = yearly._at_score(scores) + yearly.parameters["beta"] * np.log(self.years)
-        density = np.exp(-(scores**2) / 2)
-        return Shaking(largest, density / density.sum())
+        return Shaking(yearly._at_score(scores), periods.largest_in(self.years, scores))
 
     def failure(
         self, theta: Mapping[str, Mapping[str, Array]], seed: int
@@ -97,6 +95,8 @@ class BeamStudy:
 
         def work(theta: Stages) -> Findings:
             failure, curves = service.failure(theta, request.seed)
-            return Findings(attrs, failure, curves, [doubts.integration_check(failure)])
+            failure = periods.under_largest_load(failure, self.bridge._periods(service.years))
+            groups = contributions.of_load(failure, service._live_load(1 / 4))
+            return Findings(attrs, failure, curves, [doubts.integration_check(failure)], groups)
 
         return work

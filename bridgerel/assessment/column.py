@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from bridgerel._types import Array, FilePath
-from bridgerel.assessment import doubts
+from bridgerel.assessment import doubts, periods
 from bridgerel.assessment.integral import Integral
 from bridgerel.assessment.scenario import Scenario
 from bridgerel.assessment.study import POF_DRAWS, Findings, Request, Stages
@@ -58,7 +58,9 @@ class ColumnStudy:
     def _findings(self, scenario: Scenario, seed: int, theta: Stages) -> Findings:
         base = self._baseline(scenario, theta["prior"], seed)
         stage = xr.Variable("stage", list(STAGES))
-        failure = xr.concat([base.failure, base.integral(theta["updated"])], stage)
+        failure = xr.concat(
+            [base.failure, periods.integrate(base.integral, theta["updated"])], stage
+        )
         failure = failure.merge(doubts.relative_errors(failure, base.rule_error))
         curves = base.curves(theta["updated"], _FRAGILITY_DRAWS)["fragility"]
         checks = [
@@ -72,7 +74,8 @@ class ColumnStudy:
             doubts.integration_check(failure),
         ]
         fragility = xr.concat([base.fragility, curves], stage)
-        return Findings(self._attrs(scenario), failure, fragility, checks, scenario.groups())
+        groups = scenario.groups(failure, self.surrogate.domain.intensity)
+        return Findings(self._attrs(scenario), failure, fragility, checks, groups)
 
     def _attrs(self, scenario: Scenario) -> dict[str, str]:
         surrogate = self.surrogate
@@ -94,7 +97,7 @@ class ColumnStudy:
         if self._last is None or self._last[0] != key:
             column = Column(self.bridge, self.surrogate, POF_DRAWS, seed)
             integral = Integral.aimed(column, self.network, shaking, theta, seed)
-            failure = integral(theta)
+            failure = periods.integrate(integral, theta)
             finer = replace(integral, shaking=scenario.shaking(trained, step=1 / 6))
             rule_error = doubts.rule_error(failure, finer(theta, _RULE_DRAWS))
             grid = trained.at(np.linspace(0, 1, _FRAGILITY_POINTS))

@@ -14,6 +14,7 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from bridgerel._types import Array
+from bridgerel.assessment import periods
 from bridgerel.assessment.points import REPLICATES, Points
 from bridgerel.components.component import Component
 from bridgerel.loads.hazard import Shaking
@@ -92,6 +93,7 @@ class Integral:
             "names": np.array([[*names]]),
             "inputs": np.array([[*outside]]),
             "pof": mass[..., 0] / weights.sum(axis=1, keepdims=True),
+            "within": self.shaking.within(totals, share),
             "replicates": by_replicate(weighted) / by_replicate(weights)[:, None],
             "fragility": np.concatenate(
                 [share[:, None] @ outcomes[0].failure[n] for n in names], 1
@@ -112,6 +114,7 @@ class Integral:
         return xr.Dataset(
             {
                 "pof": (("draw", "limit_state"), np.minimum(whole["pof"], 1)),
+                **periods.variables(self.shaking, whole["within"]),
                 "error": (("draw", "limit_state"), error),
                 "fragility": (("draw", "limit_state", "intensity"), whole["fragility"]),
                 "outside": ("input", whole["outside"].mean(axis=0)),

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from bridgerel.bridge.decisions import Decided
 from bridgerel.bridge.evidence import EvidenceFiles
 from bridgerel.bridge.priors import StatedBelief
 from bridgerel.bridge.table import Table
@@ -39,7 +40,7 @@ class Moments(Table):
     live_cov: Annotated[float, within(0.001, 1)] = 0.09
 
 
-class Beam(Table):
+class Beam(Decided):
     """A reinforced concrete beam in bending, with what is believed of its materials and loads."""
 
     name: str

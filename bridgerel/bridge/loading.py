@@ -7,6 +7,7 @@ from pydantic import ValidationError
 
 from bridgerel._types import FilePath
 from bridgerel.bridge.beam import Beam
+from bridgerel.bridge.decisions import inherited_target
 from bridgerel.bridge.schema import Bridge
 from bridgerel.bundled import bundled
 from bridgerel.errors import InputError
@@ -14,7 +15,7 @@ from bridgerel.toml import read_toml
 
 Structure: TypeAlias = Bridge | Beam
 
-_CURVE_KEYS = ("return_periods", "file", "illustrative")
+_CURVE_KEYS = ("return_periods", "file", "site", "measure", "illustrative")
 
 
 @overload
@@ -88,6 +89,8 @@ def _extend(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
             continue
         if name == "hazard" and _replaces_curve(own, inherited):
             inherited = {key: value for key, value in inherited.items() if key not in _CURVE_KEYS}
+        if name == "target":
+            inherited = inherited_target(own, inherited)
         merged[name] = inherited | own
     return merged
 

@@ -12,6 +12,7 @@ from pydantic import (
     model_validator,
 )
 
+from bridgerel.bridge.decisions import Decided
 from bridgerel.bridge.evidence import EvidenceFiles
 from bridgerel.bridge.hazard import Hazard
 from bridgerel.bridge.priors import StatedBelief
@@ -123,7 +124,7 @@ class LimitStates(Table):
         return SHEAR_FORMULAS[name](**(self.shear_coefficients if name == self.shear_model else {}))
 
 
-class Bridge(Table):
+class Bridge(Decided):
     """One bent of a bridge, with what is believed of its materials, traffic and hazard."""
 
     name: str

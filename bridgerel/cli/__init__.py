@@ -7,7 +7,16 @@ from typing import Annotated
 import typer
 
 from bridgerel._version import __version__
-from bridgerel.cli import assessing, campaigns, capacity, files, network, reliability
+from bridgerel.cli import (
+    assessing,
+    campaigns,
+    capacity,
+    decisions,
+    files,
+    network,
+    reliability,
+    targets,
+)
 from bridgerel.errors import InputError
 
 app = typer.Typer(
@@ -25,6 +34,10 @@ for command in (
     capacity.capacity,
     network.network,
     reliability.reliability,
+    targets.target,
+    targets.second_moment,
+    decisions.cost,
+    decisions.inventory,
     files.inspect,
     assessing.report,
 ):

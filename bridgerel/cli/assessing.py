@@ -9,7 +9,9 @@ import typer
 
 from bridgerel.bundled import bundled
 from bridgerel.cli.columns import Columns, headings_by_kind
+from bridgerel.cli.hazard import MeasureName, Site, chosen_hazard
 from bridgerel.cli.options import BridgeName, Json, Seed, show, to_json
+from bridgerel.cli.targets import TargetName, with_target
 from bridgerel.errors import InputError
 from bridgerel.io.files import require_writable, write_bytes, write_text
 
@@ -34,6 +36,9 @@ def assess(
     wim_class: Annotated[str, typer.Option(help="The COST 323 accuracy class of --wim.")] = "B",
     column: Columns = None,
     hazard: Annotated[Path | None, typer.Option(metavar="FILE", help="A hazard curve.")] = None,
+    site: Site = None,
+    measure: MeasureName = None,
+    target: TargetName = None,
     pga: Annotated[
         str | None, typer.Option(metavar="X|A:B", help="Give the POF under this shaking, in g.")
     ] = None,
@@ -53,7 +58,7 @@ def assess(
         require_writable(out, folder=True)
     files = {"rebound": rebound, "cores": cores, "rebar": rebar}
     columns = headings_by_kind(column, [k for k, paths in {**files, "wim": wim}.items() if paths])
-    loaded = load_bridge(bridge)
+    loaded, curve = chosen_hazard(with_target(load_bridge(bridge), target), hazard, site, measure)
     # A bad file is refused before the model, which may have to build its surrogate.
     evidence = [
         READERS[kind](path, columns=columns[kind])
@@ -64,7 +69,7 @@ def assess(
         Wim.read(path, columns=columns["wim"], accuracy=wim_class.upper()) for path in wim or ()
     ]
     model = Model(loaded, surrogate=surrogate)
-    result = model.update(*evidence, hazard=hazard, pga=_pga(pga), years=years, seed=seed)
+    result = model.update(*evidence, hazard=curve, pga=_pga(pga), years=years, seed=seed)
     _deliver(result, out, as_json)
 
 

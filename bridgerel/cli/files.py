@@ -2,12 +2,14 @@
 
 import os
 from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from bridgerel.cli.columns import Columns, headings_by_kind
+from bridgerel.cli.hazard import MeasureName, Site, describe_hazard
 from bridgerel.cli.options import Json, show
 from bridgerel.errors import InputError
 from bridgerel.io.files import write_bytes
@@ -38,10 +40,17 @@ def inspect(
     file: Annotated[Path, typer.Argument(help="The file; for a record, also a folder of them.")],
     kind: Annotated[Kind, typer.Option("--as", help="What the file holds.")],
     column: Columns = None,
+    site: Site = None,
+    measure: MeasureName = None,
     as_json: Json = False,
 ) -> None:
     """Show what is read from a file."""
-    special = {"record": _record, "hazard": _hazard}
+    special: dict[str, Any] = {
+        "record": _record,
+        "hazard": partial(describe_hazard, site=site, measure=measure),
+    }
+    if kind != "hazard" and (site or measure):
+        raise InputError("--site and --measure are for a hazard file.")
     columns = headings_by_kind(column, [] if kind in special else [kind])
     result, lines = (
         special[kind](file) if kind in special else _test_file(file, kind, columns[kind])
@@ -80,15 +89,6 @@ def _test_file(path: Path, kind: str, headings: dict[str, str]) -> tuple[dict[st
         result["trucks"], notes = {"count": count, "mean": float(f"{mean:.12g}")}, notes + left_out
         lines.append(f"after screening: {count} trucks, mean {mean:.5g} kN")
     return {**result, "notes": notes}, [*lines, *notes]
-
-
-def _hazard(path: Path) -> tuple[dict[str, Any], list[str]]:
-    from bridgerel.io.hazard import read_hazard
-
-    curve = read_hazard(path)
-    points = zip(curve.intensity, curve.rate, strict=True)
-    lines = [f"{intensity:g} g: exceeded {rate:.4g} times a year" for intensity, rate in points]
-    return {"intensity": curve.intensity.tolist(), "rate": curve.rate.tolist()}, lines
 
 
 def _record(path: Path) -> tuple[dict[str, Any], list[str]]:

@@ -14,12 +14,12 @@ from rich.progress import (
 
 
 @contextmanager
-def campaign_progress() -> Iterator[Callable[[int, int], None]]:
+def campaign_progress(title: str = "OpenSees runs") -> Iterator[Callable[[int, int], None]]:
     """Gives a function of (done, total). Nothing shows until it is called."""
     console = Console(stderr=True)
     columns = BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), "left", TimeRemainingColumn()
     bar = Progress(
-        "OpenSees runs", *columns, console=console, redirect_stdout=False, speed_estimate_period=120
+        title, *columns, console=console, redirect_stdout=False, speed_estimate_period=120
     )
 
     def show(done: int, total: int) -> None:
@@ -32,7 +32,7 @@ def campaign_progress() -> Iterator[Callable[[int, int], None]]:
             bar.stop()
         elif not console.is_terminal and left and done % max(total // 10, 1) == 0:
             # A log file shows no bar until it ends.
-            console.print(f"OpenSees runs: {done} of {total}, about {left:.0f} s left")
+            console.print(f"{title}: {done} of {total}, about {left:.0f} s left")
 
     try:
         yield show
