@@ -17,12 +17,14 @@ if TYPE_CHECKING:
     from bridgerel.bridge import Bridge, load_bridge
     from bridgerel.bridge.facts import Given, Survival
     from bridgerel.components.limit_state import LimitState
+    from bridgerel.decisions.life_cycle import LifeCycle
     from bridgerel.errors import InputError
     from bridgerel.inference.custom import Measurement
     from bridgerel.inference.indirect import Rebound, Upv
     from bridgerel.inference.materials import Cores, Cylinders, Rebar
     from bridgerel.inference.surveys import Corrosion, CoverMeter
     from bridgerel.inference.traffic import Wim
+    from bridgerel.io.hazard import HazardFile
     from bridgerel.nonparametric.network import BayesianNetwork
     from bridgerel.probability.distributions import Prior
     from bridgerel.probability.jcss import jcss_priors
@@ -38,9 +40,11 @@ _HOMES = {
     "CoverMeter": "inference.surveys",
     "Cylinders": "inference.materials",
     "Given": "bridge.facts",
+    "HazardFile": "io.hazard",
     "InputError": "errors",
     "Measurement": "inference.custom",
     "LimitState": "components.limit_state",
+    "LifeCycle": "decisions.life_cycle",
     "Model": "assessment.model",
     "Node": "assessment.additions",
     "Prior": "probability.distributions",
@@ -66,7 +70,9 @@ __all__ = [
     "CoverMeter",
     "Cylinders",
     "Given",
+    "HazardFile",
     "InputError",
+    "LifeCycle",
     "LimitState",
     "Measurement",
     "Model",

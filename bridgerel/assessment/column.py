@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from bridgerel._types import Array, FilePath
-from bridgerel.assessment import doubts
+from bridgerel.assessment import doubts, periods
 from bridgerel.assessment.integral import Integral
 from bridgerel.assessment.knowledge import Knowledge, survival_check
 from bridgerel.assessment.points import Points
@@ -119,7 +119,7 @@ class ColumnStudy:
     ) -> Findings:
         base = self._baseline(scenario, knowledge, theta["prior"], seed)
         stage = xr.Variable("stage", list(STAGES))
-        updated = self._knowing(base.integral, knowledge)(theta["updated"])
+        updated = periods.integrate(self._knowing(base.integral, knowledge), theta["updated"])
         rows, checks, worth = None, [], float(POF_DRAWS)
         if knowledge.survived:
             # θ, the surrogate's function and the points of z are resampled as one.
@@ -150,7 +150,8 @@ class ColumnStudy:
             doubts.integration_check(failure),
         ]
         fragility = xr.concat([base.fragility, curves], stage)
-        return Findings(self._attrs(scenario), failure, fragility, checks, scenario.groups(), rows)
+        groups = scenario.groups(failure, self.surrogate.domain.intensity)
+        return Findings(self._attrs(scenario), failure, fragility, checks, groups, rows)
 
     def _attrs(self, scenario: Scenario) -> dict[str, str]:
         surrogate = self.surrogate
@@ -178,7 +179,7 @@ class ColumnStudy:
             integral = Integral.aimed(
                 column, self.network, shaking, theta, seed, scenario=knowledge.scenario
             )
-            failure = integral(theta)
+            failure = periods.integrate(integral, theta)
             finer = replace(integral, shaking=scenario.shaking(trained, step=1 / 6))
             rule_error = doubts.rule_error(failure, finer(theta, _RULE_DRAWS))
             grid = trained.at(np.linspace(0, 1, _FRAGILITY_POINTS))

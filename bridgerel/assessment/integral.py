@@ -15,6 +15,7 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from bridgerel._types import Array
+from bridgerel.assessment import periods
 from bridgerel.assessment.points import REPLICATES, Points
 from bridgerel.components.component import Component, Outcome
 from bridgerel.loads.hazard import Shaking
@@ -157,6 +158,7 @@ class Integral:
             "likelihood": likelihood,
             "inputs": np.array([[*outside]]),
             "pof": mass[..., 0] / weights.sum(axis=1, keepdims=True),
+            "within": self.shaking.within(totals, share),
             "replicates": by_replicate(weighted)
             / np.maximum(by_replicate(weights), 1e-300)[:, None],
             "fragility": np.concatenate(
@@ -199,6 +201,7 @@ class Integral:
         return xr.Dataset(
             {
                 "pof": (("draw", "limit_state"), np.minimum(whole["pof"], 1)),
+                **periods.variables(self.shaking, whole["within"]),
                 "error": (("draw", "limit_state"), error),
                 "fragility": (("draw", "limit_state", "intensity"), whole["fragility"]),
                 "outside": ("input", mean(whole["outside"])),

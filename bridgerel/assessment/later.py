@@ -35,6 +35,7 @@ def update_saved(
     saved: Groups,
     more: Sequence[Evidence | Fact],
     *,
+    bridge: Structure | None = None,
     hazard: FilePath | None = None,
     pga: float | tuple[float, float] | None = None,
     years: float | None = None,
@@ -44,7 +45,7 @@ def update_saved(
 ) -> Assessment:
     """What is None stays as it was."""
     attrs = saved["/"].attrs
-    bridge = bridge_of(saved)
+    bridge = bridge or bridge_of(saved)
     additions = restored(json.loads(attrs.get("additions", "{}")), limit_states)
     evidence = [*_evidence(saved, more), *more]
     before = json.loads(attrs.get("scenario", "{}"))

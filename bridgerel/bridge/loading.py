@@ -7,9 +7,10 @@ from pydantic import ValidationError
 
 from bridgerel._types import FilePath
 from bridgerel.bridge.beam import Beam
-from bridgerel.bridge.priors import expand_grades
+from bridgerel.bridge.decisions import inherited_target
 from bridgerel.bridge.deck import Deck
 from bridgerel.bridge.monitored import MonitoredSection
+from bridgerel.bridge.priors import expand_grades
 from bridgerel.bridge.schema import Bridge
 from bridgerel.bundled import bundled
 from bridgerel.errors import InputError
@@ -17,8 +18,8 @@ from bridgerel.toml import read_toml
 
 Structure: TypeAlias = Bridge | Beam | Deck | MonitoredSection
 
-_KINDS: dict[str, type[Structure]] = {"beam": Beam, "deck": Deck}
-_CURVE_KEYS = ("return_periods", "file", "illustrative")
+_KINDS: dict[str, type[Structure]] = {"beam": Beam, "deck": Deck, "monitor": MonitoredSection}
+_CURVE_KEYS = ("return_periods", "file", "site", "measure", "illustrative")
 
 
 @overload
@@ -41,7 +42,9 @@ def load_bent(source: FilePath) -> Bridge:
     """For work that only a column has."""
     bridge = load_bridge(source)
     if not isinstance(bridge, Bridge):
-        kind = "monitored section" if isinstance(bridge, MonitoredSection) else type(bridge).__name__
+        kind = (
+            "monitored section" if isinstance(bridge, MonitoredSection) else type(bridge).__name__
+        )
         raise InputError(f"{source}: this is a {kind.lower()}, and the command needs a [column].")
     return bridge
 
@@ -100,6 +103,8 @@ def _extend(parent: dict[str, Any], child: dict[str, Any]) -> dict[str, Any]:
             inherited = {key: value for key, value in inherited.items() if key not in _CURVE_KEYS}
         if name == "resistance" and "mean" in own:
             inherited = {key: value for key, value in inherited.items() if key != "illustrative"}
+        if name == "target":
+            inherited = inherited_target(own, inherited)
         merged[name] = inherited | own
     return merged
 

@@ -7,7 +7,18 @@ from typing import Annotated
 import typer
 
 from bridgerel._version import __version__
-from bridgerel.cli import assessing, campaigns, capacity, deck, files, monitor, network, reliability
+from bridgerel.cli import (
+    assessing,
+    campaigns,
+    capacity,
+    decisions,
+    deck,
+    files,
+    monitor,
+    network,
+    reliability,
+    targets,
+)
 from bridgerel.errors import InputError
 
 app = typer.Typer(
@@ -27,6 +38,10 @@ for command in (
     monitor.monitor,
     network.network,
     reliability.reliability,
+    targets.target,
+    targets.second_moment,
+    decisions.cost,
+    decisions.inventory,
     files.inspect,
     assessing.report,
 ):

@@ -11,7 +11,9 @@ from bridgerel.bundled import bundled
 from bridgerel.cli import evidence as tests
 from bridgerel.cli.columns import Columns
 from bridgerel.cli.facts import Source, Stated, Survived, is_assessment, read_facts
+from bridgerel.cli.hazard import MeasureName, Site, chosen_hazard
 from bridgerel.cli.options import Json, Seed, show, to_json
+from bridgerel.cli.targets import TargetName, with_target
 from bridgerel.errors import InputError
 from bridgerel.io.files import require_writable, write_bytes, write_text
 
@@ -47,6 +49,9 @@ def assess(
     given: Stated = None,
     column: Columns = None,
     hazard: Annotated[Path | None, typer.Option(metavar="FILE", help="A hazard curve.")] = None,
+    site: Site = None,
+    measure: MeasureName = None,
+    target: TargetName = None,
     pga: Annotated[
         str | None, typer.Option(metavar="X|A:B", help="Give the POF under this shaking, in g.")
     ] = None,
@@ -57,7 +62,7 @@ def assess(
     as_json: Json = False,
 ) -> None:
     """Compare prior and updated failure probabilities. A test option may be repeated."""
-    from bridgerel.assessment.later import bridge_of
+    from bridgerel.assessment.later import bridge_of, update_saved
     from bridgerel.assessment.model import Model
     from bridgerel.assessment.result import load_assessment
     from bridgerel.bridge import load_bridge
@@ -66,6 +71,7 @@ def assess(
         require_writable(out, folder=True)
     saved = load_assessment(bridge) if is_assessment(bridge) else None
     loaded = bridge_of(saved._groups) if saved else load_bridge(bridge)
+    loaded, curve = chosen_hazard(with_target(loaded, target), hazard, site, measure)
     files = {"rebound": rebound, "upv": upv, "cores": cores, "cylinders": cylinders, "cubes": cubes}
     files |= {"rebar": rebar, "corrosion": corrosion, "cover": cover, "wim": wim}
     # A bad file is refused before the model, which may have to build its surrogate.
@@ -81,10 +87,10 @@ def assess(
         curve_error=curve_error,
     )
     known = [*evidence, *read_facts(survived, given)]
-    stated = {"hazard": hazard, "pga": _pga(pga), "years": years, "seed": seed}
+    stated = {"hazard": curve, "pga": _pga(pga), "years": years, "seed": seed}
     settings: dict[str, Any] = {key: value for key, value in stated.items() if value is not None}
     if saved:
-        result = saved.update(*known, surrogate=surrogate, **settings)
+        result = update_saved(saved._groups, known, bridge=loaded, surrogate=surrogate, **settings)
     else:
         result = Model(loaded, surrogate=surrogate).update(*known, **settings)
     _deliver(result, out, as_json)

@@ -10,12 +10,15 @@ import typer
 
 from bridgerel.cli.columns import Columns, headings_by_kind
 from bridgerel.cli.evidence import Screening
+from bridgerel.cli.hazard import MeasureName, Site, describe_hazard
 from bridgerel.cli.monitor import Dates, Gauges, Unit, inspect_strain
 from bridgerel.cli.options import Json, show
 from bridgerel.errors import InputError
 from bridgerel.io.files import write_bytes
 
-Kind = StrEnum("Kind", "rebound upv cores cylinders cubes rebar corrosion cover wim strain hazard record")
+Kind = StrEnum(
+    "Kind", "rebound upv cores cylinders cubes rebar corrosion cover wim strain hazard record"
+)
 
 
 def init(
@@ -45,13 +48,18 @@ def inspect(
     gauge: Gauges = None,
     unit: Unit = None,
     dates: Dates = None,
+    site: Site = None,
+    measure: MeasureName = None,
     as_json: Json = False,
 ) -> None:
     """Show what is read from a file."""
     if kind != "strain" and (gauge or unit or dates):
         raise InputError("--gauge, --unit and --dates are for --as strain.")
     strain = partial(inspect_strain, gauges=gauge, unit=unit, dates=dates)
-    special: dict[str, Any] = {"record": _record, "hazard": _hazard, "strain": strain}
+    if kind != "hazard" and (site or measure):
+        raise InputError("--site and --measure are for a hazard file.")
+    hazard = partial(describe_hazard, site=site, measure=measure)
+    special: dict[str, Any] = {"record": _record, "hazard": hazard, "strain": strain}
     columns = headings_by_kind(column, [] if kind in special else [kind])
     result, lines = (
         special[kind](file)
@@ -101,15 +109,6 @@ def _test_file(
         result["trucks"], notes = {"count": count, "mean": float(f"{mean:.12g}")}, notes + left_out
         lines.append(f"after screening: {count} trucks, mean {mean:.5g} kN")
     return {**result, "notes": notes}, [*lines, *notes]
-
-
-def _hazard(path: Path) -> tuple[dict[str, Any], list[str]]:
-    from bridgerel.io.hazard import read_hazard
-
-    curve = read_hazard(path)
-    points = zip(curve.intensity, curve.rate, strict=True)
-    lines = [f"{intensity:g} g: exceeded {rate:.4g} times a year" for intensity, rate in points]
-    return {"intensity": curve.intensity.tolist(), "rate": curve.rate.tolist()}, lines
 
 
 def _record(path: Path) -> tuple[dict[str, Any], list[str]]:

@@ -4,9 +4,16 @@ import textwrap
 from collections.abc import Mapping
 from typing import Any
 
+from bridgerel.report import judgement_text
 from bridgerel.report.deck_text import deck_tables
 from bridgerel.report.monitor_tables import monitor_tables
-from bridgerel.report.tables import TextTable, parameter_table, pof_table
+from bridgerel.report.tables import (
+    TextTable,
+    contribution_table,
+    parameter_table,
+    period_table,
+    pof_table,
+)
 
 _WIDTH = 88
 
@@ -23,7 +30,7 @@ def aligned(table: TextTable) -> str:
     return "\n".join([line(table.header), rule, *map(line, table.rows)])
 
 
-def _wrapped(text: str, indent: str = "") -> str:
+def wrapped(text: str, indent: str = "") -> str:
     return textwrap.fill(
         text, _WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False
     )
@@ -39,16 +46,20 @@ def as_text(summary: Mapping[str, Any]) -> str:
     blocks = [
         f"{summary['name']}: {title} {summary['reference']}",
         *map(aligned, monitor_tables(summary) if monitored else [pof_table(summary)]),
-        _wrapped(summary["summary"]),
-        *(_wrapped(f"CHECK FAILED, {check['name']}: {check['message']}", "  ") for check in failed),
-        *(f"{_wrapped(title)}\n{aligned(table)}" for title, table in deck_tables(summary)),
+        wrapped(judgement_text.verdict(summary)),
+        wrapped(summary["summary"]),
+        *(wrapped(f"CHECK FAILED, {check['name']}: {check['message']}", "  ") for check in failed),
+        *(f"{wrapped(title)}\n{aligned(table)}" for title, table in deck_tables(summary)),
+        *map(aligned, filter(None, [period_table(summary), contribution_table(summary)])),
+        wrapped(judgement_text.outside(summary)),
         aligned(parameter_table(summary, sizes)) if sizes else "",
         "\n".join(
-            _wrapped(line, "  ")
+            wrapped(line, "  ")
             for line in (
                 f"Evidence: {evidence or 'none'}.",
                 *summary["notes"],
                 *summary.get("assumptions", ()),
+                judgement_text.hazard(summary),
                 f"Checks passed: {', '.join(passed) or 'none'}.",
                 summary["caveat"],
             )
