@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from bridgerel.bridge.decisions import Decided
 from bridgerel.bridge.evidence import EvidenceFiles
 from bridgerel.bridge.priors import StatedBelief
 from bridgerel.bridge.table import Table
@@ -114,7 +115,7 @@ def deck_parameters() -> Parameters:
     return Parameters(shared + [replace(p, topic="resistance") for p in resistance])
 
 
-class Deck(Table):
+class Deck(Decided):
     """A simply supported solid slab under two directions of trucks."""
 
     name: str

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import KW_ONLY, asdict, dataclass, fields
+from dataclasses import KW_ONLY, asdict, dataclass, fields, replace
 from numbers import Real
 from typing import Annotated, Any, ClassVar, TypeAlias
 
@@ -134,9 +134,7 @@ def events(stated: Any) -> tuple[Survival, ...]:
     found: list[Survival] = []
     for item in map(_survival, stated if isinstance(stated, list | tuple) else [stated]):
         repeated = item in found and not item.event
-        found.append(
-            Survival(**item._stated() | {"event": str(len(found) + 1)}) if repeated else item
-        )
+        found.append(replace(item, event=str(len(found) + 1)) if repeated else item)
     return tuple(found)
 
 

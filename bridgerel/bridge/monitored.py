@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from bridgerel.bridge.decisions import Decided
 from bridgerel.bridge.evidence import EvidenceFiles
 from bridgerel.bridge.priors import StatedBelief
 from bridgerel.bridge.table import Table
@@ -133,7 +134,7 @@ class Seismic(Table):
         return self
 
 
-class MonitoredSection(Table):
+class MonitoredSection(Decided):
     """A section with strain gauges, and what is believed of its strength."""
 
     name: str

@@ -4,36 +4,38 @@ from typing import Annotated
 
 import typer
 
-from bridgerel.cli.assessing import _deliver, _Files, _Out
-from bridgerel.cli.columns import Columns, headings_by_kind
+from bridgerel.cli import evidence as tests
+from bridgerel.cli.assessing import _deliver, _Out
+from bridgerel.cli.columns import Columns
 from bridgerel.cli.options import Json, Seed
+from bridgerel.cli.targets import TargetName, with_target
 from bridgerel.errors import InputError
 from bridgerel.io.files import require_writable
 
 
 def deck(
     file: Annotated[str, typer.Argument(help="A deck's bridge file, or a bundled name: slab-40m.")],
-    wim: Annotated[_Files, typer.Option(metavar="FILE", help="Weigh-in-motion.")] = None,
-    wim_class: Annotated[str, typer.Option(help="The COST 323 accuracy class of --wim.")] = "B",
-    cores: Annotated[_Files, typer.Option(metavar="FILE", help="Cores, with x and y.")] = None,
-    rebound: Annotated[_Files, typer.Option(metavar="FILE", help="Rebound numbers.")] = None,
-    rebar: Annotated[_Files, typer.Option(metavar="FILE", help="Tensile tests of bars.")] = None,
+    wim: tests.Wim = None,
+    wim_class: tests.WimClass = None,
+    cores: tests.Cores = None,
+    rebound: tests.Rebound = None,
+    upv: tests.Upv = None,
+    rebar: tests.Rebar = None,
     column: Columns = None,
     years: Annotated[
         int | None,
         typer.Option(metavar="N", help="Years of traffic to simulate: the file's, or 200."),
     ] = None,
     period: Annotated[float, typer.Option(help="The years that the POF refers to.")] = 1.0,
+    target: TargetName = None,
     out: _Out = None,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
     """Map a slab deck's failure probability under traffic. A test option may be repeated."""
-    from bridgerel.assessment.gathering import READERS
     from bridgerel.assessment.model import Model
     from bridgerel.bridge import Deck, load_bridge
     from bridgerel.bridge.deck import MOST_YEARS
-    from bridgerel.inference.traffic import Wim
     from bridgerel.io.wim import is_detail
 
     if out:
@@ -53,13 +55,10 @@ def deck(
             details[name] = heading
         else:
             others.append(option)
-    files = {"rebound": rebound, "cores": cores, "rebar": rebar}
-    columns = headings_by_kind(others, [k for k, paths in {**files, "wim": wim}.items() if paths])
-    evidence = [
-        READERS[kind](path, columns=columns[kind]) for kind in files for path in files[kind] or ()
-    ]
-    for path in wim or ():
-        evidence.append(
-            Wim.read(path, columns=columns["wim"] | details, accuracy=wim_class.upper())
-        )
-    _deliver(Model(loaded).update(*evidence, years=period, seed=seed), out, as_json)
+    files = {"rebound": rebound, "upv": upv, "cores": cores, "rebar": rebar, "wim": wim}
+    evidence = tests.read_files(
+        files, others, loaded.evidence.options, details, wim_class=wim_class
+    )
+    _deliver(
+        Model(with_target(loaded, target)).update(*evidence, years=period, seed=seed), out, as_json
+    )

@@ -54,9 +54,13 @@ def read_files(
     files: Mapping[str, list[Path] | None],
     column: list[str] | None,
     stated: "ReadingOptions",
+    details: Mapping[str, str] | None = None,
     **flags: str | float | None,
 ) -> list["Evidence"]:
-    """`flags` replace the options that the bridge file states, for these files."""
+    """`flags` replace the options that the bridge file states, for these files.
+
+    `details` are the headings of weigh-in-motion that only a deck reads.
+    """
     from bridgerel.assessment.gathering import read_evidence
 
     given: dict[str, Any] = {name: value for name, value in flags.items() if value is not None}
@@ -73,6 +77,7 @@ def read_files(
             given[name] = value.upper() if kind == "wim" else value.lower()
     options = stated.model_copy(update=given)
     columns = headings_by_kind(column, [kind for kind, paths in files.items() if paths])
+    columns["wim"] = {**columns.get("wim", {}), **(details or {})}
     return [
         read_evidence(kind, path, options, columns[kind])
         for kind, paths in files.items()

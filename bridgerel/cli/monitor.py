@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from bridgerel.cli.assessing import _deliver, _Out
-from bridgerel.cli.columns import Columns, headings_by_kind
+from bridgerel.cli.columns import Columns
+from bridgerel.cli.evidence import read_files
 from bridgerel.cli.options import Json, Seed
 from bridgerel.errors import InputError
 from bridgerel.io.files import require_writable
@@ -72,15 +73,13 @@ def monitor(
 ) -> None:
     """Give β from monitored strain, and what an earthquake takes from it."""
     from bridgerel.assessment import monitoring
-    from bridgerel.assessment.gathering import READERS
+    from bridgerel.bridge.evidence import ReadingOptions
 
     if out:
         require_writable(out, folder=True)
-    files = {kind: paths for kind, paths in (("cores", cores), ("rebound", rebound)) if paths}
-    columns = headings_by_kind(column, list(files))
     result = monitoring.monitor(
         file,
-        *(READERS[kind](path, columns=columns[kind]) for kind in files for path in files[kind]),
+        *read_files({"cores": cores, "rebound": rebound}, column, ReadingOptions()),
         seed=seed,
         modulus=modulus,
         resistance=resistance,

@@ -9,10 +9,12 @@ import numpy as np
 from bridgerel._types import Array, Tensor, Theta
 from bridgerel.bridge import Deck
 from bridgerel.errors import InputError
-from bridgerel.inference.evidence import Evidence, Term
-from bridgerel.inference.locations import by_location
-from bridgerel.inference.materials import Cores, _locations
+from bridgerel.inference.evidence import Evidence
+from bridgerel.inference.instruments import Sheet
+from bridgerel.inference.materials import Cores
+from bridgerel.inference.terms import Term
 from bridgerel.inference.traffic import Wim
+from bridgerel.io import labels as naming
 from bridgerel.io.field_tests import read_test, screen_traffic
 from bridgerel.io.vehicles import UNUSED, read_details
 from bridgerel.io.wim import is_detail
@@ -22,6 +24,7 @@ from bridgerel.probability.random_field import Survey
 
 FC = LogNormal("fc_mean", "fc_cov")
 
+_FEWEST_TO_JUDGE = 4
 _ONE_PLACE = 1.0  # m: cores with one label may be this far apart
 
 _Kind = TypeVar("_Kind", bound=Evidence)
@@ -67,15 +70,18 @@ class SurveyedCores(Cores):
 
     Locations are independent in the usual likelihood. The added term takes that part out for these
     cores and puts the field's in, so that a cluster does not count as a sample of the whole deck.
+    That is exact only if none of them can be wild.
     """
 
     survey: Survey
-    _apart: Array
+    _independent: Array
 
     def _terms(self) -> list[Term]:
         survey = self.survey
         joint = np.column_stack([survey.values, survey.levels, survey.gains])
-        rows = np.vstack([np.insert(joint, 0, 1, axis=1), np.insert(self._apart, 0, -1, axis=1)])
+        rows = np.vstack(
+            [np.insert(joint, 0, 1, axis=1), np.insert(self._independent, 0, -1, axis=1)]
+        )
         return [*super()._terms(), Term("field", rows, _field_logp)]
 
 
@@ -93,7 +99,7 @@ def _places(deck: Deck, files: Sequence[Cores]) -> dict[str, Array]:
     for cores in files:
         table, blank = cores.table, np.full(len(cores), np.nan)
         points = np.column_stack([table.columns.get(axis, blank) for axis in "xy"])
-        known, labels = ~np.isnan(points), _locations(table.columns["location"])
+        known, labels = ~np.isnan(points), naming.places(table.columns["location"])
         for index, (axis, size) in enumerate((("x", deck.deck.span), ("y", deck.deck.width))):
             table.require(known[:, index] | ~known.any(axis=1), axis, "a core needs both x and y.")
             outside = (points[:, index] < 0) | (points[:, index] > size)
@@ -117,18 +123,23 @@ def for_deck(deck: Deck, evidence: Sequence[Evidence]) -> list[Evidence]:
     files = list(distinct.values())
     places = _places(deck, files)
     readings = [r for cores in files for r in cores._readings() if r.instrument.name == "fc"]
-    labels = np.unique(np.concatenate([part.location for part in readings]))
+    sheet = Sheet.of(readings, [readings[0].instrument])
+    labels, logs = sheet.place, sheet.value[:, 0]
+    if len(labels) >= _FEWEST_TO_JUDGE:
+        for label in labels[np.abs(logs - np.median(logs)) > np.log(2)]:
+            places.pop(label, None)
     placed, first = np.isin(labels, list(places)), files[-1]
     own = _as(SurveyedCores if places else Cores, first)
     if not placed.all():
         own.notes += (
-            f"{(~placed).sum()} of {len(labels)} cored locations have no x and y, or no exact "
-            "strength, and tell only of the deck as a whole",
+            f"{(~placed).sum()} of {len(labels)} cored locations have no x and y, no exact "
+            "strength, or one a factor of 2 from the median, and tell only of the deck as a whole",
         )
     if isinstance(own, SurveyedCores):
-        value, precision = (c[placed, 0] for c in by_location(readings, [readings[0].instrument]))
+        value, precision = logs[placed], sheet.precision[placed, 0]
+        own._sure = tuple(labels[placed])
         points = np.array([places[label] for label in labels[placed]])
         own.survey = Survey.of(deck.resistance.autocorrelation, points, value, 1 / precision)
-        own._apart = np.column_stack([value * precision**0.5, precision**0.5, precision])
+        own._independent = np.column_stack([value * precision**0.5, precision**0.5, precision])
     items[items.index(first)] = own
     return items

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from types import ModuleType
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -70,6 +70,7 @@ class Readings:
 class Sheet:
     """A row for each location, and a column for each instrument. No reading has no precision."""
 
+    place: Array
     value: Array
     precision: Array
     bound: Array
@@ -83,7 +84,7 @@ class Sheet:
         total, precision, below, above = np.zeros((4, len(places), len(instruments)))
         origin = np.full(total.shape, "", object)
         for part in readings:
-            at = np.searchsorted(places, part.location), instruments.index(part.instrument)
+            at: Any = np.searchsorted(places, part.location), instruments.index(part.instrument)
             np.add.at(total, at, part.value / part.variance)
             np.add.at(precision, at, 1 / part.variance)
             np.maximum.at(below, at, part.bound < 0)
@@ -103,7 +104,9 @@ class Sheet:
                     f"{part.origin[mixed][0]}: this value is far from a bound at the same "
                     "location. Give each test its own location."
                 )
-        return cls(total / np.where(precision > 0, precision, 1), precision, above - below, origin)
+        return cls(
+            places, total / np.where(precision > 0, precision, 1), precision, above - below, origin
+        )
 
 
 def instruments_of(readings: Sequence[Readings]) -> tuple[Instrument, ...]:

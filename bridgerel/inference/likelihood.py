@@ -44,7 +44,8 @@ class Likelihood:
         ]
         readings = [part for item in evidence for part in item._readings()]
         parameters = _with_instruments(parameters, network, readings)
-        mixtures = location_mixtures(network, readings) + gauge_mixtures(network, readings)
+        sure = [place for item in evidence for place in item._sure]
+        mixtures = location_mixtures(network, readings, sure) + gauge_mixtures(network, readings)
         mixtures = [mixture.trusting(trusted) for mixture in mixtures]
         terms = [mixture.term() for mixture in mixtures]
         for mixture, term in zip(mixtures, terms, strict=True):

@@ -37,7 +37,10 @@ def joined(network: Network, instruments: Sequence[Instrument]) -> list[tuple[In
     return [tuple(each for each in instruments if each in members) for _, members in groups]
 
 
-def location_mixtures(network: Network, readings: Sequence[Readings]) -> list[Mixture]:
+def location_mixtures(
+    network: Network, readings: Sequence[Readings], sure: Sequence[str]
+) -> list[Mixture]:
+    """At the `sure` locations no core is wild."""
     mixtures = []
     for instruments in joined(network, [i for i in instruments_of(readings) if not i.gauge]):
         sheet = Sheet.of(readings, instruments)
@@ -51,22 +54,25 @@ def location_mixtures(network: Network, readings: Sequence[Readings]) -> list[Mi
         )
         names = tuple(instrument.name for instrument in instruments)
         logp = partial(_logp, own, instruments)
-        mixtures.append(Mixture(instruments, names, _cases(sheet, instruments), logp, anchors))
+        mixtures.append(
+            Mixture(instruments, names, _cases(sheet, instruments, sure), logp, anchors)
+        )
     return mixtures
 
 
-def _cases(sheet: Sheet, instruments: Sequence[Instrument]) -> list[Cases]:
-    both = np.hstack([sheet.precision, sheet.bound])
+def _cases(sheet: Sheet, instruments: Sequence[Instrument], sure: Sequence[str]) -> list[Cases]:
+    both = np.column_stack([sheet.precision, sheet.bound, np.isin(sheet.place, sure)])
     patterns, pattern = np.unique(both, axis=0, return_inverse=True)
     direct = np.array([instrument.calibration is None for instrument in instruments])
     indirect = np.count_nonzero(~sheet.precision[:, direct].any(axis=1))
     cases = []
     for index, shared in enumerate(patterns):
-        precision, bound = np.split(shared, 2)
+        precision, bound = np.split(shared[:-1], 2)
         rows = pattern.ravel() == index
         worth = 1 if precision[direct].any() else min(1, MOST_INDIRECT / indirect)
         ways, wild = _ways(instruments, precision, bound)
-        cases.append(Cases(sheet.value[rows], sheet.origin[rows], ways, wild, worth))
+        kept = ~wild[:, [bool(shared[-1]) and i.name == "fc" for i in instruments]].any(axis=1)
+        cases.append(Cases(sheet.value[rows], sheet.origin[rows], ways[kept], wild[kept], worth))
     return cases
 
 
@@ -74,7 +80,7 @@ def _ways(instruments: Sequence[Instrument], precision: Array, bound: Array) -> 
     """Rows of (log-weight, shifts, precisions): no reading is wild, or one is, or all are."""
     seen = precision > 0
     masks = np.unique([0 * seen, *np.diag(seen)[seen], seen], axis=0).astype(bool)
-    steps = (32, 32, 16, 8)[min(np.count_nonzero(bound), 3)]
+    steps = (32, 32, 16, 8)[min(int(np.count_nonzero(bound)), 3)]
     ways, wild = [], []
     for mask in masks:
         options = map(partial(_options, steps), instruments, precision, bound, mask)

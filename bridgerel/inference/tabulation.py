@@ -130,7 +130,7 @@ def _by_density(variable: Tensor, pilot: Array) -> Curve:
         pilot[0] - reach,
         pilot[-1] + reach,
         near_zero,
-        np.linspace(*pilot[[0, -1]], 4000),
+        np.linspace(pilot[0], pilot[-1], 4000),
     ]
     return Curve.of_density(np.unique(np.concatenate(grid)), density).thinned(_STEP)
 
