@@ -39,6 +39,7 @@ def simulate(
 
     if workers and scheduler:
         raise InputError("--workers is for a local cluster. Give it or --scheduler, not both.")
+    require_writable(out, inputs=[bridge])
     loaded = load_bent(bridge)
     plan = campaign.Plan(loaded, read_suite(records or loaded.campaign.records), runs, seed)
     try:
@@ -85,15 +86,13 @@ def train(
     from bridgerel.surrogate.plain_runs import read_plain_runs
     from bridgerel.surrogate.storage import save_surrogate
 
+    require_writable(out, inputs=[campaign, bridge])
     if not is_netcdf(campaign):
         runs = read_plain_runs(campaign, load_bent(bridge or "mexico-2014"), record or "record")
     elif bridge or record:
         raise InputError(f"{campaign}: --bridge and --record are for a table, not a campaign.")
     else:
         runs = load_campaign(campaign)
-    require_writable(out)
-    if out.exists() and out.samefile(campaign):
-        raise InputError(f"{out}: the surrogate would replace its campaign. Name another file.")
     try:
         surrogate = training.train(runs)
     except InputError as error:

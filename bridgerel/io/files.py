@@ -1,17 +1,20 @@
 """Writes files whole or not at all."""
 
+import glob
 import os
 import uuid
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from bridgerel._types import FilePath
 from bridgerel.errors import InputError
 
 
-def require_writable(path: FilePath, *, folder: bool = False) -> None:
-    """Refuses a place that cannot be written, before any long work and without creating it."""
+def require_writable(
+    path: FilePath, *, folder: bool = False, inputs: Iterable[FilePath | None] = ()
+) -> None:
+    """Refuses a place that cannot be written, or is one of `inputs`, without creating it."""
     target = Path(path).absolute()
     existing = next(place for place in (target, *target.parents) if os.path.lexists(place))
     if existing == target and not folder:
@@ -22,6 +25,10 @@ def require_writable(path: FilePath, *, folder: bool = False) -> None:
         raise InputError(f"{path}: cannot be written, because {existing} is a file, not a folder.")
     if not os.access(existing, os.W_OK):
         raise InputError(f"{path}: there is no permission to write in {existing}.")
+    for source in filter(None, inputs):
+        with suppress(OSError):  # what is not there is not replaced
+            if target.samefile(source):
+                raise InputError(f"{path}: this would replace an input. Name another file.")
 
 
 @contextmanager
@@ -48,6 +55,20 @@ def write_bytes(path: FilePath, content: bytes) -> None:
             draft.replace(target)
         finally:
             draft.unlink(missing_ok=True)
+    # The new name must outlast a power cut before the caller removes another copy of the data.
+    with suppress(OSError):  # not every system can open a folder
+        descriptor = os.open(target.parent, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def discard_drafts(path: Path) -> None:
+    """Those that a killed writer of `path` left. No other writer may be at work."""
+    for draft in path.parent.glob(f".{glob.escape(path.name)}.{'[0-9a-f]' * 32}.tmp"):
+        with suppress(OSError):
+            draft.unlink()
 
 
 def write_text(path: FilePath, text: str) -> None:

@@ -12,7 +12,7 @@ from filelock import FileLock, Timeout
 
 from bridgerel._types import FilePath
 from bridgerel.errors import InputError
-from bridgerel.io.files import write_text, writing
+from bridgerel.io.files import discard_drafts, write_text, writing
 from bridgerel.text import read_bytes
 
 _SYNC_EVERY = 2.0  # s
@@ -36,6 +36,8 @@ class Journal:
             except Timeout:
                 raise InputError(f"{self.target}: another campaign is writing this file.") from None
         try:
+            discard_drafts(self.target)
+            discard_drafts(self.path)
             yield
         finally:
             with suppress(OSError):  # Windows refuses, and removes it on release
@@ -72,7 +74,9 @@ class Journal:
                     os.fsync(file.fileno())
                     synced = time.monotonic()
 
-        with self.path.open("ab", buffering=0) as file:
+        with writing(self.path):
+            file = self.path.open("ab", buffering=0)
+        with file:
             yield add
 
     def discard(self) -> None:

@@ -1,0 +1,94 @@
+"""Files that a release wrote must open whole, and work. `make.py` made them, and their figures."""
+
+import hashlib
+import json
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import bridgerel as br
+from bridgerel.io import netcdf
+from bridgerel.surrogate.storage import load_surrogate
+
+KINDS = {
+    "campaign.nc": "campaign",
+    "surrogate.nc": "surrogate",
+    "table-surrogate.nc": "surrogate",
+    "column.nc": "assessment",
+    "beam.nc": "assessment",
+}
+
+
+@pytest.fixture(scope="module", params=sorted(p.name for p in Path(__file__).parent.glob("*.xz")))
+def stored(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("stored")
+    with tarfile.open(Path(__file__).parent / request.param) as archive:
+        archive.extractall(folder, filter="data")
+    return folder
+
+
+@pytest.fixture(scope="module")
+def figures(stored):
+    return json.loads((stored / "figures.json").read_text())
+
+
+def digest(values):
+    return hashlib.sha256(json.dumps(np.asarray(values).tolist()).encode()).hexdigest()[:16]
+
+
+def leaves(tree, path=()):
+    if not isinstance(tree, dict | list):
+        return {path: tree}
+    branches = tree.items() if isinstance(tree, dict) else enumerate(tree)
+    return {k: v for key, branch in branches for k, v in leaves(branch, (*path, key)).items()}
+
+
+def test_bridge_files_mean_what_they_did(stored):
+    site, beam = (br.load_bridge(stored / name) for name in ("site.toml", "beam.toml"))
+    assert site.bent.dead_load == pytest.approx(450 * 9.80665)
+    assert (site.column.height, site.column.bar_diameter) == pytest.approx((6, 0.0254))
+    assert site.campaign.records.samefile(stored / "records")
+    assert [path.name for path in site.evidence.rebar] == ["rebar.csv"]
+    assert site.parameters.medians()["fy_mean"] == pytest.approx(455)
+    assert (beam.beam.width, beam.beam.steel_area) == pytest.approx((0.4, 0.0032))
+    assert beam.parameters.medians()["fc_mean"] == pytest.approx(28 / np.hypot(1, 0.25))
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_every_value_and_attribute_is_read(stored, figures, name):
+    groups = netcdf.load(stored / name, KINDS[name])
+    for path, expected in figures["contents"][name].items():
+        for part in ("attrs", "variables"):
+            found = getattr(groups[path], part)
+            assert {key: digest(found[key]) for key in expected[part]} == expected[part]
+
+
+def test_a_campaign_trains_and_gives_a_network(stored, cli):
+    trained = cli("train", stored / "campaign.nc", "--out", "new.nc", "--json").json["validation"]
+    then = load_surrogate(stored / "surrogate.nc").validation
+    assert trained.keys() >= then.keys()
+    assert trained["drift"]["r2"] == pytest.approx(then["drift"]["r2"], abs=0.05)
+    assert cli("network", stored / "campaign.nc", "--json").json["rows"] == 60
+
+
+@pytest.mark.parametrize("name", ["surrogate.nc", "table-surrogate.nc"])
+def test_a_surrogate_gives_the_pofs_that_it_gave(stored, figures, name):
+    result = br.Model(br.load_bridge(stored / "pier.toml"), surrogate=stored / name).update(pga=0.6)
+    now = result.to_dict()["limit_states"]
+    for state, then in figures["prior"][name].items():
+        # Other draws and points may be used, and the integral has its own error.
+        assert now[state]["prior"]["pof"] == pytest.approx(then["prior"]["pof"], rel=0.1)
+
+
+@pytest.mark.parametrize("name", ["column.nc", "beam.nc"])
+def test_an_assessment_gives_its_figures_and_a_report(stored, figures, name, cli, tmp_path):
+    br.load_assessment(stored / name).save(tmp_path / "again.nc")
+    result, then = br.load_assessment(tmp_path / "again.nc"), figures["summaries"][name]
+    now = leaves(result.to_dict())
+    expected = leaves({key: value for key, value in then.items() if key != "summary"})
+    assert {key: now[key] for key in expected} == pytest.approx(expected, rel=1e-9, abs=0)
+    assert list(result.compare().index) == list(then["limit_states"])
+    assert cli("report", stored / name, "--out", "report.html").returncode == 0
+    assert then["name"] in (tmp_path / "report.html").read_text(encoding="utf-8")
