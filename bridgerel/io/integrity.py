@@ -34,4 +34,4 @@ def _heap_ends(content: bytes, start: int) -> bool:
         if not step:
             return False
         place += step
-    return place <= end <= len(content)
+    return bool(place <= end <= len(content))

@@ -75,7 +75,7 @@ def load(path: FilePath, kind: str) -> dict[str, xr.Dataset]:
 
 def _root_attributes(content: bytes) -> dict[str, Any]:
     """Read first, since the rest of a foreign or a newer file may be beyond our reader."""
-    import h5netcdf
+    import h5netcdf  # type: ignore[import-untyped]
 
     with h5netcdf.File(io.BytesIO(content), "r") as file:
         return dict(file.attrs)

@@ -88,7 +88,9 @@ def test_an_assessment_gives_its_figures_and_a_report(stored, figures, name, cli
     result, then = br.load_assessment(tmp_path / "again.nc"), figures["summaries"][name]
     now = leaves(result.to_dict())
     expected = leaves({key: value for key, value in then.items() if key != "summary"})
-    assert {key: now[key] for key in expected} == pytest.approx(expected, rel=1e-9, abs=0)
+    for key, value in expected.items():
+        close = pytest.approx(value, rel=1e-9, abs=0) if isinstance(value, float) else value
+        assert now[key] == close, key
     assert list(result.compare().index) == list(then["limit_states"])
     assert cli("report", stored / name, "--out", "report.html").returncode == 0
     assert then["name"] in (tmp_path / "report.html").read_text(encoding="utf-8")
