@@ -5,6 +5,7 @@ thread therefore keeps a child of its own, and replaces it from time to time.
 """
 
 import contextlib
+import faulthandler
 import os
 import pickle
 import signal
@@ -19,6 +20,7 @@ from typing import Any, TypeVar, cast
 Result = TypeVar("Result")
 
 _CALLS_PER_CHILD = 500
+_GRACE = 2.0  # s after its time is up, at which a child that has lost its parent ends itself
 _ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1", "MKL_NUM_THREADS": "1"}
 _own = threading.local()
 
@@ -87,7 +89,7 @@ def isolated(function: Callable[..., Result], *arguments: Any, timeout: float = 
     child: _Child | None = getattr(_own, "child", None)
     if child is None or child.process.poll() is not None or child.calls >= _CALLS_PER_CHILD:
         child = _own.child = _Child()
-    succeeded, outcome = child.call(pickle.dumps((function, arguments)), timeout)
+    succeeded, outcome = child.call(pickle.dumps((function, arguments, timeout)), timeout)
     if not succeeded:
         raise RuntimeError(f"{function.__name__} failed in its own process:\n{outcome}")
     return cast(Result, outcome)
@@ -100,10 +102,13 @@ def _serve() -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # so that no print reaches the pipe
     while sys.stdin.buffer.peek(1):  # type: ignore[union-attr]
         try:
-            function, arguments = pickle.load(sys.stdin.buffer)
+            function, arguments, timeout = pickle.load(sys.stdin.buffer)
+            # Unlike a thread of ours, this watchdog needs no GIL, which a hung solver holds.
+            faulthandler.dump_traceback_later(timeout + _GRACE, exit=True)
             answer = True, function(*arguments)
         except Exception:
             answer = False, traceback.format_exc()
+        faulthandler.cancel_dump_traceback_later()
         pickle.dump(answer, answers)
         answers.flush()
 

@@ -1,7 +1,8 @@
 """Runs the design on a cluster, and keeps every finished run."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -88,6 +89,7 @@ def simulate(
     scheduler: str | None = None,
     overwrite: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    timeout: float = 900,
 ) -> tuple[xr.Dataset, int]:
     """Makes the runs that `out` and its journal lack. Gives the campaign and the number reused."""
     require_writable(out)
@@ -101,19 +103,31 @@ def simulate(
 
             with (
                 connect(workers, scheduler) as client,
+                _resumable(),
                 journal.appending([*entries.values()]) as add,
             ):
                 progress(reused, plan.runs)
                 jobs = ((number, plan.run(number)) for number in missing)
-                for number, result in run_jobs(client, analyse, jobs):
+                for number, result in run_jobs(client, analyse, jobs, timeout):
                     status, peaks = (result.cause, {}) if isinstance(result, Lost) else result
                     entries[number] = plan.entry(number, status, peaks)
                     add(entries[number])
                     progress(len(entries), plan.runs)
         campaign = plan.dataset(entries)
-        netcdf.save(out, "campaign", {"/": campaign})
+        with _resumable():
+            netcdf.save(out, "campaign", {"/": campaign})
         journal.discard()
     return campaign, reused
+
+
+@contextmanager
+def _resumable() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(
+            f"{error} The finished runs are kept, and the same command goes on."
+        ) from None
 
 
 def _earlier_runs(plan: Plan, journal: Journal, overwrite: bool) -> dict[int, dict[str, Any]]:
@@ -129,7 +143,7 @@ def _earlier_runs(plan: Plan, journal: Journal, overwrite: bool) -> dict[int, di
     if not overwrite and len(same) < len(found):
         raise InputError(
             f"{journal.target}: this holds runs of another campaign: its structure, records, "
-            "ranges or seed differ. Name another file, or pass --overwrite."
+            "ranges, seed or version of the model differ. Name another file, or pass --overwrite."
         )
     if not overwrite and (most := max((entry["run"] + 1 for entry in same), default=0)) > plan.runs:
         raise InputError(
