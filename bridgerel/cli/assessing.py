@@ -145,8 +145,7 @@ def report(
     from bridgerel.io import netcdf
     from bridgerel.report import page
 
+    require_writable(out, inputs=[assessment])
     groups = netcdf.load(assessment, "assessment")
-    if out.exists() and out.samefile(assessment):
-        raise InputError(f"{out}: the report would replace the assessment. Name another file.")
     write_text(out, page.html(groups, page.pictures(groups)))
     show(as_json, {"file": str(out)}, f"Wrote {out}.")

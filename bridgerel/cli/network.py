@@ -77,10 +77,7 @@ def network(
 
     conditions = _conditions(given or [])
     if out:
-        require_writable(out)
-        inputs = [table, *(Path(name) for name in (structure, extrapolate) if name)]
-        if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
-            raise InputError(f"{out}: the samples would replace an input. Name another file.")
+        require_writable(out, inputs=[table, structure, extrapolate])
     bridge = load_bent(extrapolate) if extrapolate else None
     fitted = BayesianNetwork(table, structure)
     for note in fitted.notes:
