@@ -18,8 +18,8 @@ from bridgerel.probability.parameters import Parameter, Parameters, Shares
 
 LANES = (1, 2)
 
-SHEAR_ERRORS = {"ntc": (0.98, 0.15), "aci": (1.28, 0.17), "ucsd": (1.14, 0.22)}
-"""The mean and the CoV of measured over predicted strength, from scripts/fit_defaults.py."""
+SHEAR_ERRORS = {"ntc": (0.97, 0.10, 0.16), "aci": (1.29, 0.17, 0.17), "ucsd": (1.05, 0.24, 0.18)}
+"""Measured over predicted strength: bias, its CoV, and scatter. From scripts/fit_defaults.py."""
 
 
 def _lognormal(name: str, **parents: str) -> Node:
@@ -115,7 +115,6 @@ def _as_built(name: str, mean: Prior, cov: float) -> list[Parameter]:
 
 def default_parameters(shear_model: str = "ntc") -> Parameters:
     """Priors for an existing structure of which only the drawings are known."""
-    shear_bias, shear_cov = SHEAR_ERRORS[shear_model]
     concrete = [
         Parameter("fc_mean", "Mean fc", _about(32.6, 0.25), "MPa", plausible=(3, 150)),
         _scatter("fc_cov", "CoV of fc", _about(0.15, 0.4)),
@@ -150,7 +149,7 @@ def default_parameters(shear_model: str = "ntc") -> Parameters:
         _correlation("axles_weight_correlation", "axles–weight", 0.6, 0.25),
     ]
     errors = [
-        *_model_error("shear", shear_bias, 0.10, shear_cov),
+        *_model_error("shear", *SHEAR_ERRORS[shear_model]),
         *_model_error("spalling", 1.07, 0.08, 0.35),
         *_model_error("buckling", 0.97, 0.08, 0.25),
     ]

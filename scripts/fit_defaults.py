@@ -29,8 +29,29 @@ def measured_over_predicted(tests: pd.DataFrame, formula: ShearFormula) -> np.nd
     return np.array(ratios)
 
 
-def shear_errors(data: Path) -> tuple[float, dict[str, tuple[float, float]]]:
-    """The factor on NTC's concrete term, and each formula's mean and CoV."""
+def model_error(ratios: np.ndarray, series: np.ndarray) -> tuple[float, float, float]:
+    """For a new series of columns, as a structure is: its bias, that bias's CoV, and its scatter.
+
+    Each series has a log-bias of its own, normal about a common one. The priors are flat in that
+    common one, in the sd between series (up to 0.5), and in the log of the sd within them.
+    """
+    logs = pd.Series(np.log(ratios)).groupby(series)
+    counts, means = logs.size().to_numpy(), logs.mean().to_numpy()
+    squares = (logs.var(ddof=0) * counts).sum()
+    between, within = np.meshgrid((np.arange(200) + 0.5) / 400, np.geomspace(0.01, 1, 200))
+    weights = 1 / (between[..., None] ** 2 + within[..., None] ** 2 / counts)
+    precision = weights.sum(axis=-1)
+    common = weights @ means / precision
+    misfit = (weights * (means - common[..., None]) ** 2 - np.log(weights)).sum(axis=-1)
+    misfit += np.log(precision) + squares / within**2 + (counts - 1).sum() * np.log(within**2)
+    posterior = np.exp((misfit.min() - misfit) / 2)
+    centre, scatter = (np.average(x, weights=posterior) for x in (common, within**2))
+    doubt = np.average(between**2 + 1 / precision + (common - centre) ** 2, weights=posterior)
+    return np.exp(centre + (doubt + scatter) / 2), *np.sqrt(np.expm1([doubt, scatter]))
+
+
+def shear_errors(data: Path) -> tuple[float, dict[str, tuple[float, float, float]]]:
+    """The factor on NTC's concrete term, and each formula's `model_error`."""
     tests = pd.read_csv(data / "columns" / "circular-column-tests.csv").query("vp_over_vo > 1")
     factor = optimize.minimize_scalar(
         lambda k: np.log(measured_over_predicted(tests, Ntc(concrete_factor=k))).var(),
@@ -43,7 +64,7 @@ def shear_errors(data: Path) -> tuple[float, dict[str, tuple[float, float]]]:
         "ucsd": Ucsd(degradation_start=0.37),  # the tests were loaded in one direction
     }
     ratios = {name: measured_over_predicted(tests, formula) for name, formula in formulas.items()}
-    return factor, {name: (r.mean(), r.std(ddof=1) / r.mean()) for name, r in ratios.items()}
+    return factor, {name: model_error(r, tests["authors"].to_numpy()) for name, r in ratios.items()}
 
 
 def hammer_calibrations(data: Path) -> pd.DataFrame:
@@ -63,8 +84,8 @@ def hammer_calibrations(data: Path) -> pd.DataFrame:
 if __name__ == "__main__":
     factor, errors = shear_errors(Path(sys.argv[1]))
     print(f"Factor on NTC's concrete term: {factor:.2f}")
-    for name, (mean, cov) in errors.items():
-        print(f"{name}: measured over predicted has a mean of {mean:.2f} and a CoV of {cov:.2f}")
+    for name, (mean, doubt, cov) in errors.items():
+        print(f"{name}: measured over predicted is {mean:.2f} ± {doubt:.0%}, CoV {cov:.2f}")
     calibrations = hammer_calibrations(Path(sys.argv[1]))
     calibrations.loc["mean"], calibrations.loc["CoV"] = (
         calibrations.mean(),

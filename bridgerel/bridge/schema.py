@@ -17,6 +17,7 @@ from bridgerel.bridge.hazard import Hazard
 from bridgerel.bridge.priors import StatedBelief
 from bridgerel.bridge.table import Table
 from bridgerel.bridge.units import within
+from bridgerel.capacity.condition import MOST_LOSS
 from bridgerel.capacity.section import KPA, Section
 from bridgerel.capacity.shear import SHEAR_FORMULAS, ShearFormula
 from bridgerel.errors import suggest
@@ -40,7 +41,7 @@ class Column(Table):
 
     @model_validator(mode="after")
     def _fits(self) -> Self:
-        radius = self.section.bar_radius
+        radius = float(self.section.bar_radius)
         if 2 * radius * math.sin(math.pi / self.bars) < self.bar_diameter:
             room = math.pi / math.asin(self.bar_diameter / (2 * max(radius, self.bar_diameter)))
             raise ValueError(
@@ -75,14 +76,22 @@ class Analysis(Table):
     fibre_refinement: Annotated[int, within(1, 4)] = 1
 
 
-def _ordered(pair: Any) -> Any:
+def _ordered(pair: Any, from_zero: bool = False) -> Any:
     numbers = isinstance(pair, list | tuple) and all(type(x) in (int, float) for x in pair)
-    if not numbers or len(pair) != 2 or not 0 < pair[0] < pair[1]:
-        raise ValueError(f"{pair!r} is not a range [low, high] of positive numbers.")
+    if not numbers or len(pair) != 2 or not 0 <= pair[0] < pair[1] or not (pair[0] or from_zero):
+        kind = "numbers from 0 up" if from_zero else "positive numbers"
+        raise ValueError(f"{pair!r} is not a range [low, high] of {kind}.")
     return pair
 
 
-_Range = Annotated[tuple[float, float], BeforeValidator(_ordered)]
+def _shares(pair: Any) -> Any:
+    if _ordered(pair, from_zero=True)[1] > MOST_LOSS:
+        raise ValueError(f"{pair!r} goes beyond {MOST_LOSS}. A loss is a share, not a percentage.")
+    return pair
+
+
+_Range = Annotated[tuple[float, float], BeforeValidator(lambda pair: _ordered(pair))]
+_RangeFromZero = Annotated[tuple[float, float], BeforeValidator(lambda pair: _ordered(pair, True))]
 
 
 class Campaign(Table):
@@ -96,6 +105,9 @@ class Campaign(Table):
     modulus_factor: _Range | None = None
     hardening: _Range | None = None
     weight: _Range | None = None
+    bar_loss: Annotated[tuple[float, float], BeforeValidator(_shares)] | None = None
+    spiral_steel: _RangeFromZero | None = None
+    cover_ratio: _Range | None = None
 
 
 class LimitStates(Table):

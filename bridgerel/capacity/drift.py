@@ -48,8 +48,8 @@ def buckling_drift(
 
     `restraint` is their ke. A spiral with a pitch of over six bar diameters gives none.
     """
-    if section.spiral_pitch > 6 * section.bar_diameter:
-        restraint = 0
-    confinement = section.spiral_ratio * fyh / fc * section.bar_diameter / section.diameter
+    bar = section.bar_diameter * np.sqrt(section.bar_share)
+    held = section.spiral_pitch <= 6 * bar
+    confinement = held * section.spiral_ratio * fyh / fc * bar / section.diameter
     shape = _axial_factor(section, fc, axial) * slenderness_factor(section, shear_span)
     return np.asarray(0.0325 * (1 + restraint * confinement) * shape)

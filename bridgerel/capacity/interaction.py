@@ -36,11 +36,14 @@ def section_forces(section: Section, fc: Real, fy: Real, neutral_axis: Real) -> 
     block = block_depth_ratio(fc) * depth
     area, first_moment = _segment(section.diameter / 2, block)
     # The part of each bar that is inside the block takes the place of concrete.
-    displaced = section.bar_area * np.clip(0.5 + (block - bar_depths) / section.bar_diameter, 0, 1)
+    bar_area = np.expand_dims(section.bar_area, -1)
+    displaced = bar_area * np.clip(0.5 + (block - bar_depths) / section.bar_diameter, 0, 1)
     stress = np.clip(STEEL_MODULUS * CRUSHING_STRAIN * (1 - bar_depths / depth), -fy, fy)
-    bar_forces = stress * section.bar_area - BLOCK_STRESS * fc * displaced
+    bar_forces = stress * bar_area - BLOCK_STRESS * fc * displaced
     axial = (BLOCK_STRESS * fc * area)[..., 0] + bar_forces.sum(axis=-1)
-    moment = (BLOCK_STRESS * fc * first_moment)[..., 0] + bar_forces @ heights
+    moment = (BLOCK_STRESS * fc * first_moment)[..., 0] + np.einsum(
+        "...i,...i", bar_forces, heights
+    )
     return KPA * axial, KPA * moment
 
 

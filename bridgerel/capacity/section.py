@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bridgerel._types import Array
+from bridgerel._types import Array, Real
 
 STEEL_MODULUS = 200_000.0  # MPa
 KPA = 1000.0  # in one MPa: a stress in MPa times an area in m² times this is in kN
@@ -13,14 +13,20 @@ KPA = 1000.0  # in one MPa: a stress in MPa times an area in m² times this is i
 
 @dataclass(frozen=True)
 class Section:
-    """Sizes in m. The cover is clear, to the outside of the spiral."""
+    """Sizes in m. The cover is clear, to the outside of the spiral.
+
+    The shares are those of the steel's area that corrosion has left at work. What differs from
+    one column to the next may be an array, and the capacities then are too.
+    """
 
     diameter: float
-    cover: float
+    cover: Real
     bars: int
     bar_diameter: float
     spiral_diameter: float
-    spiral_pitch: float
+    spiral_pitch: Real
+    bar_share: Real = 1.0
+    spiral_share: Real = 1.0
 
     @property
     def gross_area(self) -> float:
@@ -31,33 +37,34 @@ class Section:
         return math.pi * self.diameter**4 / 64
 
     @property
-    def bar_area(self) -> float:
-        return math.pi * self.bar_diameter**2 / 4
+    def bar_area(self) -> Real:
+        return self.bar_share * math.pi * self.bar_diameter**2 / 4
 
     @property
-    def steel_area(self) -> float:
+    def steel_area(self) -> Real:
         return self.bars * self.bar_area
 
     @property
-    def spiral_area(self) -> float:
-        return math.pi * self.spiral_diameter**2 / 4
+    def spiral_area(self) -> Real:
+        return self.spiral_share * math.pi * self.spiral_diameter**2 / 4
 
     @property
-    def core_diameter(self) -> float:
+    def core_diameter(self) -> Real:
         """To the centre line of the spiral."""
         return self.diameter - 2 * self.cover - self.spiral_diameter
 
     @property
-    def spiral_ratio(self) -> float:
+    def spiral_ratio(self) -> Real:
         """The volume of the spiral over that of the core."""
         return 4 * self.spiral_area / (self.core_diameter * self.spiral_pitch)
 
     @property
-    def bar_radius(self) -> float:
+    def bar_radius(self) -> Real:
         """Of the circle through the bars' centres."""
         return (self.core_diameter - self.spiral_diameter - self.bar_diameter) / 2
 
     @property
     def bar_heights(self) -> Array:
-        """Above the centre, towards the compressed face. The first bar is the lowest."""
-        return np.asarray(-self.bar_radius * np.cos(2 * np.pi * np.arange(self.bars) / self.bars))
+        """Above the centre, towards the compressed face, along a last axis. The lowest is first."""
+        angles = 2 * np.pi * np.arange(self.bars) / self.bars
+        return np.asarray(np.multiply.outer(self.bar_radius, -np.cos(angles)))

@@ -44,7 +44,8 @@ class Ntc:
         area, steel, fc = section.gross_area, section.steel_area, state.fc
         ratio = 0.33 * steel / area
         light = self.concrete * (0.2 + 20 * ratio)
-        plain = (light if ratio < 0.015 else self.concrete_heavily_reinforced) * np.sqrt(fc) * area
+        coefficient = np.where(ratio < 0.015, light, self.concrete_heavily_reinforced)
+        plain = coefficient * np.sqrt(fc) * area
         stress = state.axial / (KPA * area)
         peak = 0.7 * fc + 200 * steel / area
         squash = 0.85 * fc + state.fy * steel / area
@@ -98,7 +99,7 @@ class Ucsd:
         if depth is None:
             depth = neutral_axis(section, state.fc, state.fy, state.axial, halvings=14)
         aspect = np.clip(3 - state.shear_span / diameter, 1, 1.5)
-        dowel = min(0.5 + 20 * section.steel_area / section.gross_area, 1)
+        dowel = np.minimum(0.5 + 20 * section.steel_area / section.gross_area, 1)
         interlock = np.clip(self.degradation_start - 0.04 * state.ductility, 0.05, 0.29)
         concrete = aspect * dowel * interlock * np.sqrt(state.fc) * 0.8 * section.gross_area
         crossed = np.maximum((diameter + section.core_diameter) / 2 - depth, 0)

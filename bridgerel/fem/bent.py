@@ -4,12 +4,14 @@ X runs along the bridge, Y across it, and Z up. Units are m, kN, t and s.
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from bridgerel._types import Array
+from bridgerel.capacity.condition import as_found
 from bridgerel.capacity.section import KPA, Section
 from bridgerel.fem import opensees
 from bridgerel.fem.column import Materials, add_column, define_column, force_tolerance
@@ -40,6 +42,10 @@ class Bent:
     time_step: float
     collapse_drift: float
     fibre_refinement: int
+
+    def as_found(self, nodes: Mapping[str, float]) -> "Bent":
+        """With every column corroded and built as these nodes say."""
+        return replace(self, section=as_found(self.section, nodes))
 
     def gravity_axial(self, trucks: Any) -> Any:
         """The mean axial force of the columns, with this much load from trucks."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bridgerel.capacity.confinement import confine
+from bridgerel.capacity.confinement import confine, member_strength
 from bridgerel.capacity.drift import hinge_length
 from bridgerel.capacity.section import KPA, STEEL_MODULUS, Section
 
@@ -35,12 +35,13 @@ def cracked_rigidity(section: Section, materials: Materials, axial: float) -> fl
     edges = np.linspace(-radius, radius, 201)
     heights = (edges[1:] + edges[:-1]) / 2
     areas = 2 * np.sqrt(radius**2 - heights**2) * np.diff(edges)
-    peak_strain, yield_strain = 2 * materials.fc / materials.Ec, materials.fy / STEEL_MODULUS
+    fc = member_strength(materials.fc)
+    peak_strain, yield_strain = 2 * fc / materials.Ec, materials.fy / STEEL_MODULUS
     depth = section.diameter * np.geomspace(0.02, 3, 150)[:, None]
     to_lowest_bar = np.maximum(radius + section.bar_radius - depth, 1e-9)
     curvature = np.minimum(yield_strain / to_lowest_bar, peak_strain / depth)
     strain = np.maximum(curvature * (heights - radius + depth), 0) / peak_strain
-    concrete = materials.fc * strain * (2 - strain) * areas
+    concrete = fc * strain * (2 - strain) * areas
     bar_strain = curvature * (section.bar_heights - radius + depth)
     steel = STEEL_MODULUS * np.clip(bar_strain, -yield_strain, yield_strain) * section.bar_area
     force = concrete.sum(axis=1) + steel.sum(axis=1)
@@ -49,7 +50,7 @@ def cracked_rigidity(section: Section, materials: Materials, axial: float) -> fl
 
 
 def _define_materials(ops: Any, section: Section, materials: Materials) -> None:
-    fc, modulus, fy = materials.fc, materials.Ec, materials.fy
+    fc, modulus, fy = member_strength(materials.fc), materials.Ec, materials.fy
     # Mander's curve needs a modulus well above the secant to the peak.
     peak_strain = max(0.002, 1.5 * fc / modulus)
     core = confine(section, fc, materials.fyh, peak_strain)
@@ -96,7 +97,7 @@ def define_column(
     _ring(ops, _COVER, radii[-1], section.diameter / 2, 20 * refinement)
     for angle in 2 * np.pi * np.arange(section.bars) / section.bars:
         y, z = section.bar_radius * np.cos(angle), section.bar_radius * np.sin(angle)
-        ops.fiber(y, z, section.bar_area, _STEEL)
+        ops.fiber(y, z, float(section.bar_area), _STEEL)
     modulus = KPA * materials.Ec
     inertia = cracked_rigidity(section, materials, axial) / modulus
     ops.section(

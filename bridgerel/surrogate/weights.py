@@ -48,7 +48,9 @@ class Weights:
         factor = (
             np.sqrt((count - 1) / count) * special.stdtrit(count - 1, 0.95) / special.ndtri(0.95)
         )
-        return cls(mean, factor * by_record * prior_sd, np.linalg.inv(precision) * prior_sd)
+        # Single precision is ample for a spread, and halves the file.
+        spreads = factor * by_record * prior_sd, np.linalg.inv(precision) * prior_sd
+        return cls(mean, *(spread.astype(np.float32) for spread in spreads))
 
     def draw(self, record_scores: Array, prior_scores: Array) -> Array:
         return np.asarray(self.mean + record_scores @ self.by_record + prior_scores @ self.by_prior)

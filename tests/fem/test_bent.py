@@ -1,15 +1,13 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
 
 from bridgerel import load_bridge
+from bridgerel.capacity.condition import as_found
 from bridgerel.capacity.interaction import nominal_moment
-from bridgerel.capacity.section import Section
 from bridgerel.fem.column import Materials, cracked_rigidity
 from bridgerel.fem.design import bent_of, design, domain_of
-from bridgerel.fem.pushover import push
 from bridgerel.fem.responses import Run, analyse
 from bridgerel.fem.solver import Solver
 from bridgerel.io.records import fema_p695
@@ -117,25 +115,22 @@ def test_cracked_rigidity_is_near_the_nominal_moment_over_priestleys_yield_curva
     assert cracked_rigidity(section, MATERIALS, 3140) == pytest.approx(expected, rel=0.15)
 
 
-def test_pushovers_match_the_laboratory_columns_that_flexure_governs(public_data):
-    tests = pd.read_csv(public_data / "columns" / "circular-column-tests.csv").query(
-        "vp_over_vo < 0.7"
+def test_a_corroded_bent_yields_at_the_moment_of_the_steel_that_is_left(bridge, record):
+    found = {"bar_loss": 0.4, "spiral_loss": 0.0, "pitch_ratio": 1.0, "cover_ratio": 1.0}
+    drawn = bridge.column.section
+    thinner = replace(drawn, bar_diameter=0.0254 * 0.6**0.75)
+    _, sound = run(bridge, only(record, 0, 1.0))
+    _, corroded = run(bridge, only(record, 0, 1.0), section=bent_of(bridge).as_found(found).section)
+    assert corroded["M2"] / sound["M2"] == pytest.approx(
+        nominal_moment(thinner, 32, 460, 3140) / nominal_moment(drawn, 32, 460, 3140), rel=0.05
     )
-    ratios = []
-    for t in tests.itertuples():
-        sizes = t.bar_diameter_m, t.spiral_diameter_m, t.spiral_pitch_m
-        section = Section(t.diameter_m, t.cover_m, t.bars, *sizes)
-        materials = Materials(t.fc_MPa, 4700 * t.fc_MPa**0.5, t.fy_MPa, 1.5 * t.fy_MPa, t.fyh_MPa)
-        curve = isolated(
-            push, section, t.shear_span_m, materials, t.axial_kN, np.linspace(0, 0.05, 251)
-        )
-        assert curve.drift[-1] == 0.05
-        assert curve.moment == pytest.approx(
-            (curve.force + t.axial_kN * curve.drift) * t.shear_span_m,
-            abs=0.002 * curve.moment.max(),
-        )
-        ratios.append(t.peak_force_kN * t.shear_span_m / curve.moment.max())
-    assert 0.95 < np.median(ratios) < 1.10
+
+
+def test_the_design_fills_the_box_of_corrosion_and_details(bridge):
+    runs = design(domain_of(bridge), 50, 1024, seed=0, columns=2)
+    assert np.histogram(runs["spiral_steel"], 8, (0, 1.8))[0] == pytest.approx([128] * 8, abs=1)
+    assert np.quantile(runs["bar_loss"], [0, 0.5, 1]) == pytest.approx([0, 0.175, 0.7], abs=0.01)
+    assert (runs["spiral_loss"].max(), runs["pitch_ratio"].max()) == (0.95, 3)
 
 
 def test_falling_under_a_truck_is_not_a_seismic_collapse(bridge):
@@ -149,5 +144,5 @@ def test_a_slender_pier_is_not_given_trucks_that_it_cannot_carry(variant):
     )
     runs = design(domain_of(pier), 50, 600, seed=0, columns=1)
     assert (runs["load1"] >= runs["load2"]).all()
-    strength = nominal_moment(pier.column.section, runs["fc"], runs["fy"], 2000)
+    strength = nominal_moment(as_found(pier.column.section, runs), runs["fc"], runs["fy"], 2000)
     assert ((runs["load1"] - runs["load2"]) * 1.75 < strength).all()

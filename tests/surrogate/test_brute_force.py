@@ -1,0 +1,27 @@
+"""Small versions of scripts/check_surrogate.py and scripts/check_narrowing.py."""
+
+import runpy
+from types import SimpleNamespace
+
+
+def script(root, name):
+    return SimpleNamespace(**runpy.run_path(root / "scripts" / f"{name}.py"))
+
+
+def test_pofs_agree_with_direct_runs_on_unseen_records(root, public_data, surrogate):
+    study = script(root, "check_surrogate")
+    motions = study.unseen_records(public_data)
+    assert len(motions) == 16  # six of the 22 are in FEMA P695
+    shortest = sorted(motions, key=lambda motion: motion.trimmed().duration)[:8]
+    table = study.compare(surrogate, study.direct_runs(shortest, intensities=[0.8], each=1))
+    assert table.xs("shear", level="limit_state")["within"].all()
+
+
+def test_more_records_narrow_the_interval_where_more_runs_of_the_same_do_not(root, campaign):
+    study = script(root, "check_narrowing")
+    few, repeated, varied = (
+        study.log_pofs(next(study.parts(campaign, records, each)))["flexure"].std()
+        for records, each in ((10, 8), (10, 32), (40, 8))
+    )
+    assert varied < 0.75 * few  # a half, if the runs were independent
+    assert repeated > varied
