@@ -13,7 +13,7 @@ from bridgerel.assessment.integral import Integral
 from bridgerel.assessment.scenario import Scenario
 from bridgerel.assessment.study import POF_DRAWS, Findings, Request, Stages
 from bridgerel.bridge import Bridge
-from bridgerel.components.column import Column, demands_of, describe_limit_states
+from bridgerel.components.column import Column, condition_checks, demands_of, describe_limit_states
 from bridgerel.inference.evidence import Evidence
 from bridgerel.io.netcdf import as_json
 from bridgerel.loads.hazard import Shaking
@@ -63,6 +63,7 @@ class ColumnStudy:
         curves = base.curves(theta["updated"], _FRAGILITY_DRAWS)["fragility"]
         checks = [
             self.surrogate.check(demands_of(self.bridge).values()),
+            *condition_checks(self.surrogate, theta["updated"]),
             doubts.domain_check(failure, self.surrogate.domain, scenario),
             *(
                 []

@@ -20,7 +20,7 @@ from bridgerel.io.files import require_writable
 from bridgerel.io.journal import Journal
 from bridgerel.loads.motion import Measure, Motion
 
-MODEL_REVISION = 1
+MODEL_REVISION = 2
 """Raised when the finite-element model changes, so that old runs are never mixed with new ones."""
 
 _RECORDED = RESPONSES | DETAILS
@@ -58,7 +58,7 @@ class Plan:
         x = {name: float(values[number]) for name, values in self.inputs.items()}
         motion = self.motions[self.record[number]].scaled(x["scale"], x["angle"])
         materials = Materials(x["fc"], x["Ec"], x["fy"], x["fu"], fyh=x["fy"])
-        return Run(self.bent, materials, (x["load1"], x["load2"]), motion)
+        return Run(self.bent.as_found(x), materials, (x["load1"], x["load2"]), motion)
 
     def entry(self, number: int, status: str, peaks: dict[str, float]) -> dict[str, Any]:
         return {"campaign": self.fingerprint, "run": number, "status": status, **peaks}
@@ -129,7 +129,7 @@ def _earlier_runs(plan: Plan, journal: Journal, overwrite: bool) -> dict[int, di
     if not overwrite and len(same) < len(found):
         raise InputError(
             f"{journal.target}: this holds runs of another campaign: its structure, records, "
-            "ranges or seed differ. Name another file, or pass --overwrite."
+            "ranges, seed or version of the model differ. Name another file, or pass --overwrite."
         )
     if not overwrite and (most := max((entry["run"] + 1 for entry in same), default=0)) > plan.runs:
         raise InputError(

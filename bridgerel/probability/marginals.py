@@ -31,8 +31,8 @@ class LogNormal:
         return xp.log(theta[self.mean]) - variance / 2, xp.sqrt(variance)
 
     def value(self, score: Array, theta: Theta) -> Array:
-        centre, spread = self.log_moments(theta)
-        return np.asarray(np.exp(centre + spread * score))
+        spread = np.sqrt(np.log1p(theta[self.cov] ** 2))  # with no log of the mean, which may be 0
+        return np.asarray(theta[self.mean] * np.exp(spread * (score - spread / 2)))
 
 
 @dataclass(frozen=True)
