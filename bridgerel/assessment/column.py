@@ -17,7 +17,7 @@ from bridgerel.assessment.scenario import Scenario
 from bridgerel.assessment.study import POF_DRAWS, Findings, Request, Stages, require_new
 from bridgerel.bridge import Bridge
 from bridgerel.bridge.facts import Survival
-from bridgerel.components.column import Column, demands_of, describe_limit_states
+from bridgerel.components.column import Column, condition_checks, demands_of, describe_limit_states
 from bridgerel.components.component import Component
 from bridgerel.components.limit_state import ExtendedColumn, LimitState, before_last
 from bridgerel.errors import InputError, suggest
@@ -141,6 +141,7 @@ class ColumnStudy:
         )
         checks += [
             self.surrogate.check([*demands_of(self.bridge).values(), *used]),
+            *condition_checks(self.surrogate, theta["updated"]),
             doubts.domain_check(failure, self.surrogate.domain, scenario),
             *(
                 []
