@@ -16,8 +16,8 @@ lint: $(VENV)/.installed-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/.installed
-	$(BIN)/python benchmarks/assess.py
+bench: $(VENV)/.installed-test
+	$(BIN)/python benchmarks/run.py $(ARGS)
 
 surrogates: $(VENV)/.installed
 	$(BIN)/bridgerel simulate mexico-2014 --runs 2000 --overwrite --out surrogates/mexico-2014/campaign.nc

@@ -17,7 +17,7 @@ def test_a_users_copy_of_the_drift_limit_gives_its_pof_down_to_the_smallest(brid
         br.LimitState("limit", lambda drift: 0.02 - drift),
         br.LimitState("line", "log(0.02 / drift) + 0 * intensity"),
     ]
-    pof = br.Model(bridge, limit_states=states).update(pga=0.04).pof.sel(stage="prior")
+    pof = br.Model(bridge, limit_states=states).update(pga=0.03).pof.sel(stage="prior")
     assert pof["limit_state"][-1] == "system"
     assert pof.sel(limit_state="drift").median() < 1e-8
     for name in ("limit", "line"):

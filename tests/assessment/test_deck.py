@@ -9,7 +9,7 @@ from bridgerel.assessment.deck_doubts import traffic_check
 from bridgerel.bridge import load_bent
 from bridgerel.components.deck import Strength
 from bridgerel.inference.deck import for_deck
-from bridgerel.inference.locations import location_terms
+from bridgerel.inference.likelihood import Likelihood
 from bridgerel.loads.calibration import calibrate
 from bridgerel.loads.vehicles import Vehicles
 from bridgerel.nodes import BEAM_NETWORK
@@ -105,9 +105,7 @@ def test_the_likelihood_of_placed_cores_is_that_of_the_field(deck):
         br.Cores(location=list(names), strength=strength[own], x=x[own], y=y[own])
         for names, own in (("ab", slice(2)), ("cd", slice(2, 4)))
     ]
-    items = for_deck(deck, files)
-    terms = location_terms(BEAM_NETWORK, [part for item in items for part in item._readings()])
-    terms += [term for item in items for term in item._terms()]
+    terms = Likelihood.of(deck.parameters, BEAM_NETWORK, for_deck(deck, files)).terms
     field = np.exp(-np.hypot(np.subtract.outer(x, x), np.subtract.outer(y, y)) / 5)
 
     def excess(mean, cov):
@@ -117,7 +115,7 @@ def test_the_likelihood_of_placed_cores_is_that_of_the_field(deck):
             np.full(4, np.log(mean) - variance / 2),
             variance * field + np.log1p(0.04**2) * np.eye(4),
         )
-        ours = sum(term.logp(theta, row, np) for term in terms for row in term.data)
+        ours = sum(term.total(theta).item() for term in terms)
         return ours - joint.logpdf(np.log(strength))
 
     assert excess(25, 0.1) == pytest.approx(excess(36, 0.3))
