@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy.optimize import linear_sum_assignment
 
 from bridgerel._types import Array, FilePath
 from bridgerel.assessment import record
@@ -27,6 +26,7 @@ from bridgerel.inference.evidence import Evidence
 from bridgerel.inference.posterior import Inference, Posterior
 from bridgerel.inference.predictive import predictive_groups
 from bridgerel.io.netcdf import as_json
+from bridgerel.probability.pairing import likest
 from bridgerel.probability.sobol import stream
 
 _log = logging.getLogger(__name__)
@@ -157,7 +157,7 @@ class Model:
                 np.column_stack([self._parameters[name].score(side[name]) for name in felt])
                 for side in (prior, thinned)
             )
-            _, order = linear_sum_assignment(before @ (after - after.mean(axis=0)).T, maximize=True)
+            order = likest(before, after)
             thinned = {name: values[order] for name, values in thinned.items()}
         return {
             "prior": prior,

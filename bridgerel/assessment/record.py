@@ -51,7 +51,7 @@ def draws(parameters: Parameters, values: Mapping[str, Array]) -> xr.Dataset:
     variables = {
         name: (
             tuple(_CHAINS),
-            values[name].reshape(CHAINS, DRAWS),
+            values[name].reshape(CHAINS, DRAWS).copy(),
             {"long_name": p.label, "units": p.unit, "topic": p.topic, "prior": stated(p)},
         )
         for name, p in parameters.items()
@@ -86,7 +86,9 @@ def failure(
 def fragility(curves: xr.DataArray | None) -> dict[str, xr.Dataset]:
     if curves is None:
         return {}
-    lower, upper = (curves.quantile(q, "draw").drop_vars("quantile") for q in INTERVAL)
+    lower, upper = (
+        curves.quantile(q, "draw", skipna=False).drop_vars("quantile") for q in INTERVAL
+    )
     return {"/fragility": xr.Dataset({"mean": curves.mean("draw"), "lower": lower, "upper": upper})}
 
 

@@ -75,7 +75,7 @@ def _with_instruments(
         for parameter in instrument.parameters:
             if every.setdefault(parameter.name, parameter).prior != parameter.prior:
                 raise InputError(f'{instrument.name}: "{parameter.name}" already has a prior.')
-    return Parameters(every.values(), parameters.shares)
+    return parameters.extended(list(every.values())[len(parameters) :])
 
 
 def _try_out(names: Sequence[str], term: Term, parameters: Parameters) -> None:

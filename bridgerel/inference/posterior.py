@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -70,6 +71,7 @@ class Inference:
     def __init__(self, parameters: Parameters, network: Network) -> None:
         self.parameters, self.network = parameters, network
         self._samplers: dict[tuple[Hashable, ...], Sampler] = {}
+        self._prior = lru_cache(1)(partial(parameters.draw, CHAINS * DRAWS))
 
     def fit(self, evidence: Sequence[Evidence], seed: int) -> Posterior:
         """Where many readings of an instrument look wild, it is the priors that are wrong."""
@@ -85,7 +87,7 @@ class Inference:
         self, likelihood: Likelihood, trusted: set[str], seed: int
     ) -> tuple[Posterior, set[str]]:
         parameters, readings = likelihood.parameters, likelihood.readings
-        prior = self.parameters.draw(CHAINS * DRAWS, seed)
+        prior = dict(self._prior(seed))
         for name in (name for name in parameters if name not in prior):
             prior[name] = parameters[name].quantile(stream(seed, name).random(CHAINS * DRAWS))
         sampled, diverging, convergence = self._sample(parameters, likelihood.terms, seed)

@@ -2,7 +2,8 @@
 
 import math
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from itertools import chain
 from types import ModuleType
 from typing import Any
@@ -78,15 +79,31 @@ def _in_scores(density: Density, curves: Mapping[int, Curve]) -> Density:
     return mapped
 
 
-def _transform(parameter: Parameter) -> Any:
-    """From the whole line onto the part of the prior that is inside the parameter's bounds."""
-    low, high = np.clip(_prior(parameter).ppf(np.array([0.0, 1.0])), *parameter.bounds).tolist()
-    return pm.distributions.transforms.Interval(low, high if high < math.inf else None)
+@dataclass(frozen=True)
+class _Range:
+    """The part of a prior inside its parameter's bounds, and PyMC's map onto it, in NumPy too."""
 
+    low: float
+    high: float
 
-def _evaluate(function: Callable[[Tensor], Tensor], values: Tensor) -> Array:
-    with pytensor.config.change_flags(cxx=""):
-        return np.asarray(function(pt.as_tensor(values)).eval(mode="FAST_COMPILE"))
+    @classmethod
+    def of(cls, parameter: Parameter) -> "_Range":
+        return cls(
+            *np.clip(_prior(parameter).ppf(np.array([0.0, 1.0])), *parameter.bounds).tolist()
+        )
+
+    def transform(self) -> Any:
+        high = self.high if self.high < math.inf else None
+        return pm.distributions.transforms.Interval(self.low, high)
+
+    def forward(self, value: float) -> float:
+        return math.log((value - self.low) / (self.high - value if self.high < math.inf else 1))
+
+    def backward(self, free: Array) -> Array:
+        above = (
+            (self.high - self.low) * special.expit(free) if self.high < math.inf else np.exp(free)
+        )
+        return np.asarray(self.low + above)
 
 
 def _summaries(terms: Sequence[Term]) -> list[tuple[float, ...]]:
@@ -104,7 +121,7 @@ class Sampler:
         self._lognormal = [name for name in free if _is_plain_lognormal(parameters[name])]
         rest = [name for name in free if name not in self._lognormal]
         self._transforms = {
-            n: _transform(parameters[n]) for n in rest if _is_printable(parameters[n])
+            n: _Range.of(parameters[n]) for n in rest if _is_printable(parameters[n])
         }
         # Any other is sampled as its normal score too, and mapped to its value outside the graph.
         self._curves = {n: _curve(parameters[n]) for n in rest if n not in self._transforms}
@@ -113,7 +130,7 @@ class Sampler:
         if self._curves:
             curves = dict(enumerate(self._curves.values(), len(self._transforms)))
             self._density = _in_scores(self._density, curves)
-        starts = [_evaluate(t.forward, self._medians[n]) for n, t in self._transforms.items()]
+        starts = [t.forward(self._medians[n]) for n, t in self._transforms.items()]
         self._start = np.array([*starts, *np.zeros(len(self._curves) + len(self._lognormal))])
 
     def _compile(self, terms: Sequence[Term]) -> Density:
@@ -125,7 +142,9 @@ class Sampler:
             for name, transform in self._transforms.items():
                 prior = _prior(self._parameters[name])
                 stated = {key: np.float64(value) for key, value in prior.parameters.items()}
-                bounded[name] = getattr(pm, prior.dist)(name, **stated, default_transform=transform)
+                bounded[name] = getattr(pm, prior.dist)(
+                    name, **stated, default_transform=transform.transform()
+                )
             bounded |= {name: pm.Flat(name) for name in self._curves}
             scores = [pm.Normal(f"{name}_score") for name in self._lognormal]
             theta, log_ratio = self._theta(bounded, scores, summaries, pt)
@@ -212,7 +231,7 @@ class Sampler:
         points = np.moveaxis(np.asarray(trace["posterior"]["point"]), -1, 0)
         bounded, scores = points[: len(self._transforms)], points[size - len(self._lognormal) :]
         values = {
-            name: _evaluate(transform.backward, own)
+            name: transform.backward(own)
             for (name, transform), own in zip(self._transforms.items(), bounded, strict=True)
         }
         values |= {

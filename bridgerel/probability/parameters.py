@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from numbers import Real
 from typing import TypeAlias
 
@@ -122,7 +123,7 @@ class Parameters(Mapping[str, Parameter]):
             if parameter.name in (*joined, *(shares.name for shares in self.shares)):
                 raise InputError(f'there is already a parameter "{parameter.name}".')
             joined[parameter.name] = parameter
-        return Parameters(joined.values(), self.shares)
+        return Parameters(joined.values(), self.shares) if len(joined) > len(self) else self
 
     def complete(self, values: Theta) -> dict[str, Tensor]:
         """`values` with the parameters that have a formula worked out afresh."""
@@ -143,6 +144,10 @@ class Parameters(Mapping[str, Parameter]):
         )
 
     def medians(self) -> dict[str, float]:
+        return dict(self._medians)
+
+    @cached_property
+    def _medians(self) -> dict[str, float]:
         values = self.quantiles(np.full(len(self), 0.5))
         return {name: float(value) for name, value in values.items()}
 
