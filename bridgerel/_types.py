@@ -1,5 +1,7 @@
-"""Type names that every layer shares."""
+"""The types that every layer shares."""
 
+import math
+import numbers
 from collections.abc import Mapping
 from os import PathLike
 from typing import Any, TypeAlias
@@ -15,3 +17,8 @@ Tensor: TypeAlias = Any
 
 Theta: TypeAlias = Mapping[str, Tensor]
 """Values of the parameters, by name."""
+
+
+def is_number(value: object) -> bool:
+    """A finite real number, which True is not."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)

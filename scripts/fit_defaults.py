@@ -1,8 +1,8 @@
-"""Fits the default errors of the shear formulas, and shows what the hammer's priors rest on.
+"""Fits the default errors of the shear formulas.
 
     python scripts/fit_defaults.py DATA
 
-DATA is a folder of public data, which is not part of this project. docs/model.md names its sources.
+DATA is a folder of public data, which is not part of this project: see docs/validation.md.
 """
 
 import sys
@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from bridgerel.calibrations import REFERENCE_STRENGTH
 from bridgerel.capacity.drift import yield_drift
 from bridgerel.capacity.section import Section
 from bridgerel.capacity.shear import Aci, Ntc, ShearFormula, State, Ucsd
@@ -67,28 +66,8 @@ def shear_errors(data: Path) -> tuple[float, dict[str, tuple[float, float, float
     return factor, {name: model_error(r, tests["authors"].to_numpy()) for name, r in ratios.items()}
 
 
-def hammer_calibrations(data: Path) -> pd.DataFrame:
-    in_situ = pd.read_csv(data / "concrete" / "rebound-upv-cores.csv")
-    cast = pd.read_csv(data / "concrete" / "Calibración esclerómetro.csv")
-    studies = {
-        name: (rows.fc_cyl_mpa, rows.rebound_number) for name, rows in in_situ.groupby("study")
-    }
-    fits = {}
-    for name, (fc, rebound) in (studies | {"cast specimens": (cast.Rotura, cast.Rebote)}).items():
-        x, y = np.log(fc / REFERENCE_STRENGTH), np.log(rebound)
-        slope, level = np.polyfit(x, y, 1)
-        fits[name] = np.exp(level), slope, np.std(y - level - slope * x, ddof=2)
-    return pd.DataFrame(fits, index=["rebound_level", "rebound_slope", "rebound_scatter"]).T
-
-
 if __name__ == "__main__":
     factor, errors = shear_errors(Path(sys.argv[1]))
     print(f"Factor on NTC's concrete term: {factor:.2f}")
     for name, (mean, doubt, cov) in errors.items():
         print(f"{name}: measured over predicted is {mean:.2f} ± {doubt:.0%}, CoV {cov:.2f}")
-    calibrations = hammer_calibrations(Path(sys.argv[1]))
-    calibrations.loc["mean"], calibrations.loc["CoV"] = (
-        calibrations.mean(),
-        calibrations.std() / calibrations.mean(),
-    )
-    print(calibrations.round(2))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import xarray as xr
 
-from bridgerel._types import Array
+from bridgerel._types import Array, is_number
 from bridgerel.assessment import contributions, doubts, periods
 from bridgerel.assessment.integral import Integral
 from bridgerel.assessment.knowledge import Knowledge
@@ -26,7 +26,6 @@ from bridgerel.probability.marginals import Normal
 from bridgerel.probability.network import Network, Node
 from bridgerel.probability.sobol import stream
 from bridgerel.reliability.formula import Formula
-from bridgerel.reliability.observations import is_number
 from bridgerel.report.summary import STAGES
 
 CAVEAT = "The live load's distribution is taken as known: the intervals leave out its uncertainty."

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from bridgerel._types import Array
+from bridgerel._types import Array, is_number
 from bridgerel.assessment import deck_doubts, doubts
 from bridgerel.assessment.deck_loads import Loads
 from bridgerel.assessment.study import POF_DRAWS, Findings, Request, Stages
@@ -26,7 +26,6 @@ from bridgerel.probability.extremes import score_correlation
 from bridgerel.probability.network import Network
 from bridgerel.probability.random_field import Survey
 from bridgerel.probability.sobol import stream
-from bridgerel.reliability.observations import is_number
 from bridgerel.reliability.series import Rule, sum_of_elements, union
 from bridgerel.report.summary import STAGES
 

@@ -1,13 +1,11 @@
 """What a failure probability refers to: a period under a hazard curve, or a given shaking."""
 
-import math
 from dataclasses import dataclass, replace
-from numbers import Real
 
 import numpy as np
 import xarray as xr
 
-from bridgerel._types import FilePath
+from bridgerel._types import FilePath, is_number
 from bridgerel.assessment import contributions
 from bridgerel.bridge import Bridge
 from bridgerel.errors import InputError
@@ -115,8 +113,8 @@ def _hazard_file(bridge: Bridge, given: FilePath | None) -> HazardFile | None:
     return replace(file, site=file.site or own.site, measure=file.measure or own.measure)
 
 
-def _positive(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and 0 < float(value) < math.inf
+def _positive(value: float) -> bool:
+    return is_number(value) and value > 0
 
 
 def _intensities(bridge: Bridge, pga: float | tuple[float, float]) -> tuple[float, ...]:

@@ -7,11 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from platformdirs import user_cache_path
-
 from bridgerel.errors import InputError
 from bridgerel.io import netcdf
-from bridgerel.io.files import write_bytes, write_text
+from bridgerel.io.files import cache_root, write_bytes, write_text
 from bridgerel.report.judgement import Groups
 from bridgerel.text import read_bytes, read_text
 
@@ -24,9 +22,8 @@ class Store:
 
     @classmethod
     def in_cache(cls, inventory: Path) -> "Store":
-        root = os.environ.get("BRIDGEREL_CACHE") or user_cache_path("bridgerel")
         own = hashlib.sha256(os.fsencode(inventory.resolve())).hexdigest()[:16]
-        return cls(Path(root) / "inventories" / own)
+        return cls(cache_root() / "inventories" / own)
 
     def assessment(self, file: str) -> Path:
         return (self.folder / file).with_suffix(".nc")

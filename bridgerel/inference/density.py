@@ -5,17 +5,16 @@ operations, that takes 90 s; printing them as one flat function takes a few. Onl
 and numbers reach the printed source.
 """
 
-import math
 from collections.abc import Callable, Collection, Sequence
 from typing import Any, TypeAlias
 
-import numba
 import numpy as np
 import pytensor
 from pytensor.graph import Constant
 from pytensor.graph.traversal import toposort
 
 from bridgerel._types import Array, Tensor
+from bridgerel.inference.compiling import compiled
 
 Density: TypeAlias = Callable[..., tuple[float, Array]]
 
@@ -115,7 +114,4 @@ def compile_density(
         else:
             body += [*lines, f"total += {value}", *(f"slope[{i}] += {s}" for i, s in felt.items())]
         source += [f" for row in range(len(table{index})):", *(f"  {line}" for line in body)]
-    namespace: dict[str, Any] = {"np": np, "inf": math.inf, "nan": math.nan}
-    exec("\n".join([*source, " return total, slope"]), namespace)
-    compiled: Density = numba.njit(error_model="numpy")(namespace["density"])
-    return compiled
+    return compiled("\n".join([*source, " return total, slope"]))

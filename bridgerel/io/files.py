@@ -11,6 +11,13 @@ from bridgerel._types import FilePath
 from bridgerel.errors import InputError
 
 
+def cache_root() -> Path:
+    """For what can be made again: surrogates, compiled models and an inventory's results."""
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("BRIDGEREL_CACHE") or user_cache_path("bridgerel"))
+
+
 def require_writable(
     path: FilePath, *, folder: bool = False, inputs: Iterable[FilePath | None] = ()
 ) -> None:

@@ -1,14 +1,12 @@
 """A network's graph, with whatever is stated about its nodes: the paper's, or a user's."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from bridgerel._types import FilePath
+from bridgerel._types import FilePath, is_number
 from bridgerel.errors import InputError, suggest
 from bridgerel.io.fields import plain
 from bridgerel.probability.dependence import KINDS, Stated
@@ -123,7 +121,7 @@ def _node(stated: Mapping[str, Any]) -> NodeSpec:
 
 def _numbers(stated: Any, key: str) -> list[float]:
     values = list(stated) if isinstance(stated, list | tuple | np.ndarray) else [stated]
-    if any(isinstance(v, bool) or not isinstance(v, Real) or not math.isfinite(v) for v in values):
+    if not all(map(is_number, values)):
         raise InputError(f"{key} must be a list of numbers, not {stated!r}.")
     return [float(value) for value in values]
 

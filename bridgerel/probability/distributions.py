@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable, Mapping
 from functools import cached_property
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from bridgerel._types import Array
+from bridgerel._types import Array, is_number
 from bridgerel.errors import InputError, suggest
 from bridgerel.probability.curve import Curve
 from bridgerel.probability.families import FAMILIES, own_parameters, parameters_between
@@ -165,7 +164,7 @@ class Tabulated(Prior):
 
 
 def _number(name: str, value: Any) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not math.isfinite(value):
+    if not is_number(value):
         raise InputError(f"{name} = {value!r} is not a number.")
     return float(value)
 

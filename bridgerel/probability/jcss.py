@@ -2,10 +2,10 @@
 
 import math
 import re
-from numbers import Real
 
 from scipy import special
 
+from bridgerel._types import is_number
 from bridgerel.errors import InputError, suggest
 from bridgerel.probability.distributions import Prior
 
@@ -53,7 +53,7 @@ def _concrete(grade: str, precast: bool, age: float) -> dict[str, Prior]:
     if name not in grades:
         kind = "precast" if precast else "ready-mixed"
         raise InputError(f'JCSS has no {kind} concrete "{grade}". {suggest("", grades)}')
-    if isinstance(age, bool) or not isinstance(age, Real) or not 1 <= float(age) <= 100_000:
+    if not (is_number(age) and 1 <= age <= 100_000):
         raise InputError(f"age is in days, from 1 to 100,000, not {age!r}.")
     centre, count, sd = grades[name]
     sd, half = _IN_PLACE_POWER * sd, _FREEDOM / 2

@@ -2,13 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
 from typing import TypeAlias
 
 import numpy as np
 from scipy import optimize, special
 
-from bridgerel._types import Array
+from bridgerel._types import Array, is_number
 from bridgerel.errors import InputError, suggest
 from bridgerel.probability.distributions import Prior
 from bridgerel.probability.marginals import Uniform
@@ -75,7 +74,7 @@ def _require_pairs(label: str, pairs: Pairs, priors: Mapping[str, Prior]) -> Non
                 )
             if first == second:
                 raise InputError(f"{place}: a correlation needs two different variables.")
-            if isinstance(value, bool) or not isinstance(value, Real) or not abs(float(value)) < 1:
+            if not (is_number(value) and abs(value) < 1):
                 raise InputError(f"{place}: {value!r} is not strictly between -1 and 1.")
 
 

@@ -1,14 +1,12 @@
 """What was seen of the variables, as a log-likelihood."""
 
-import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
 from typing import Any
 
 import numpy as np
 from scipy import special
 
-from bridgerel._types import Array
+from bridgerel._types import Array, is_number
 from bridgerel.errors import InputError
 from bridgerel.reliability.formula import Formula
 
@@ -46,7 +44,3 @@ class Observation(Formula):
             if "sd" in seen:
                 return np.asarray(special.log_ndtr(room / seen["sd"]))
             return np.asarray(np.log(np.heaviside(room, 1)))
-
-
-def is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)

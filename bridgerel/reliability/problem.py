@@ -6,7 +6,7 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any, Self
 
-from bridgerel._types import FilePath
+from bridgerel._types import FilePath, is_number
 from bridgerel.errors import InputError, suggest
 from bridgerel.probability.distributions import Prior
 from bridgerel.probability.sobol import stream
@@ -15,7 +15,7 @@ from bridgerel.reliability.auto import auto
 from bridgerel.reliability.expression import RESERVED
 from bridgerel.reliability.formula import Formula, Stated
 from bridgerel.reliability.joint import Joint, Pairs
-from bridgerel.reliability.observations import Observation, is_number
+from bridgerel.reliability.observations import Observation
 from bridgerel.reliability.result import Reliability
 from bridgerel.reliability.sampling import Effort
 from bridgerel.reliability.space import Space

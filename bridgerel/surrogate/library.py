@@ -2,17 +2,15 @@
 
 import hashlib
 import logging
-import os
 from collections.abc import Callable
 from pathlib import Path
-
-from platformdirs import user_cache_path
 
 from bridgerel._types import FilePath
 from bridgerel.bridge import Bridge
 from bridgerel.bundled import bundled
 from bridgerel.errors import InputError
 from bridgerel.fem.campaign import MODEL_REVISION, Plan, simulate
+from bridgerel.io.files import cache_root
 from bridgerel.io.netcdf import as_json
 from bridgerel.io.records import read_suite, record_files
 from bridgerel.surrogate.model import Surrogate
@@ -55,8 +53,7 @@ def cache_folder(bridge: Bridge) -> Path:
     if bridge.campaign.records:
         for path in record_files(bridge.campaign.records):
             digest.update(read_bytes(path))
-    root = os.environ.get("BRIDGEREL_CACHE") or user_cache_path("bridgerel")
-    return Path(root) / digest.hexdigest()[:16]
+    return cache_root() / digest.hexdigest()[:16]
 
 
 def find_surrogate(bridge: Bridge) -> Surrogate | None:

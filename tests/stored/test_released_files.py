@@ -19,6 +19,13 @@ KINDS = {
     "column.nc": "assessment",
     "beam.nc": "assessment",
 }
+PRIORS_THEN = {  # what the first release assumed, where today's defaults differ
+    "bar_loss_mean": 0,
+    **{f"{size}_ratio_mean": 1 for size in ("pitch", "cover")},
+    **{f"{size}_ratio_cov": 0.001 for size in ("pitch", "cover")},
+    "shear_error_mean": br.Prior("LogNormal", mean=0.98, cov=0.10),
+    "shear_error_cov": br.Prior("LogNormal", mean=0.15, cov=0.15),
+}
 
 
 @pytest.fixture(scope="module", params=sorted(p.name for p in Path(__file__).parent.glob("*.xz")))
@@ -75,7 +82,8 @@ def test_a_campaign_trains_and_gives_a_network(stored, cli):
 
 @pytest.mark.parametrize("name", ["surrogate.nc", "table-surrogate.nc"])
 def test_a_surrogate_gives_the_pofs_that_it_gave(stored, figures, name):
-    result = br.Model(br.load_bridge(stored / "pier.toml"), surrogate=stored / name).update(pga=0.6)
+    model = br.Model(br.load_bridge(stored / "pier.toml"), PRIORS_THEN, surrogate=stored / name)
+    result = model.update(pga=0.6)
     now = result.to_dict()["limit_states"]
     for state, then in figures["prior"][name].items():
         # Other draws and points may be used, and the integral has its own error.

@@ -1,0 +1,132 @@
+"""Runs every command and snippet of the README and the manual, on synthetic files.
+
+    python scripts/run_manual.py [PAGE ...]
+
+Each page has a new folder, with the files that the manual names. A `bridgerel` line must exit with
+0, Python must run, and TOML must load. A block after `<!-- not run: WHY -->` is listed and passed
+over, as is any `text` block, which holds output.
+"""
+
+import contextlib
+import io
+import os
+import re
+import shlex
+import shutil
+import sys
+import tempfile
+import time
+import tomllib
+import traceback
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import bridgerel as br
+from bridgerel import cli
+
+ROOT = Path(__file__).resolve().parents[1]
+BLOCK = re.compile(r"^(?:<!-- not run: (.*?) -->\n)?```(\w*)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PIER = 'extends = "mexico-2014"\n'
+
+
+def lay_out(folder: Path) -> None:
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    shutil.copytree(ROOT / "surrogates", folder / "surrogates")
+    for name in ("confine", "jacket"):  # each needs a campaign, which is kept short
+        path = folder / "examples" / "retrofit" / f"{name}.toml"
+        path.write_text(f"{path.read_text()}\n[campaign]\nruns = 60\n")
+    example = {p.name: p.read_text() for p in (ROOT / "examples" / "data").glob("*.csv")}
+    texts = example | {
+        "pier.toml": PIER,
+        "bridges/pier.toml": PIER,
+        "my-deck.toml": 'extends = "slab-40m"\n[traffic]\nyears = 20\n',
+        "problem.toml": 'g = "R - 2"\n[variables]\nR = { dist = "Normal", mean = 5, sd = 1 }\n',
+        "curves.csv": "name,lon,lat,0.1,0.3,1.0\nOakland CA,-122.3,37.8,2e-2,2e-3,5e-5\n",
+        "new.csv": "location,strength\nC01,23.5\nC02,26.0\n",
+        "corrosion.csv": "location,bar_diameter,spiral_diameter\nA,24.6,11.6\nB,24.9,11.9\n",
+        "b.csv": example["cores.csv"].replace("location", "Element"),
+        "trucks.txt": example["wim.csv"],
+        **dict.fromkeys(("a.csv", "hammer.csv"), example["rebound.csv"]),
+    }
+    for name, text in texts.items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        (folder / name).write_text(text)
+    lab = pd.DataFrame({"Element": ["A", "B"], "Result (psi)": [3900, 4200]})
+    lab.to_excel(folder / "lab.xlsx", index=False)
+    rng = np.random.default_rng(0)
+    log = {"time": pd.date_range("2024-01-01", periods=5000, freq="s")}
+    log |= {gauge: rng.normal(20, 5, 5000).round(2) for gauge in ("web", "slab")}
+    pd.DataFrame(log).to_csv(folder / "log.csv", index=False)
+    runs = xr.load_dataset(ROOT / "surrogates" / "mexico-2014" / "campaign.nc", engine="h5netcdf")
+    names = {"weight1": "WA1", "weight2": "WA2", "P": "MaxP"}
+    names |= {name: f"Max{name}" for name in ("V2", "V3", "M2", "M3")}
+    kept = ["record", "PGA", "fc", "Ec", "fy", "fu", *names, "U1", "U2", "U3"]
+    table = runs[kept].to_dataframe().dropna()[:400].rename(columns=names)
+    table = table.assign(MaxP=-table.MaxP, MaxT=rng.lognormal(4, 0.5, 400))
+    for lane in (1, 2):
+        table[f"ApL{lane}"] = 2 + (table[f"WA{lane}"] / 400 + rng.uniform(0, 3, 400)).astype(int)
+    table.to_csv(folder / "runs.csv", index=False)
+
+
+def run_commands(text: str) -> None:
+    for line in text.replace("\\\n", " ").splitlines():
+        if not (words := shlex.split(line, comments=True)):
+            continue
+        if words[0] != "bridgerel":
+            raise ValueError(f"only bridgerel's commands can be run: {line}")
+        sys.argv = words
+        try:
+            cli.main()
+        except SystemExit as ended:
+            if ended.code:
+                raise RuntimeError(f"exit code {ended.code}: {line}") from None
+
+
+def load_toml(text: str) -> None:
+    keys, path = tomllib.loads(text).keys(), Path("snippet.toml")
+    whole = keys & {"g", "nodes", "monitor", "extends", "beam"}
+    path.write_text(text if whole else PIER + text)
+    if "g" in keys:
+        br.Problem.read(path)
+    elif "nodes" in keys:
+        br.BayesianNetwork("runs.csv", path)
+    else:
+        br.load_bridge(path)
+
+
+def run_page(page: Path) -> int:
+    """The number of blocks that failed."""
+    text, names, failed = page.read_text(encoding="utf-8"), {"br": br}, 0
+    runners = {"python": lambda code: exec(code, names), "toml": load_toml}
+    blocks = [block for block in BLOCK.finditer(text) if block[2] != "text"]
+    with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
+        if blocks:
+            lay_out(Path(folder))
+        for block in blocks:
+            why, language, code = block.groups()
+            place = f"{page.name}:{text.count(chr(10), 0, block.start()) + 1}"
+            if why:
+                print(f"{place}: not run: {why}")
+                continue
+            output, start = io.StringIO(), time.perf_counter()
+            try:
+                with contextlib.redirect_stdout(output), contextlib.redirect_stderr(output):
+                    runners.get(language, run_commands)(code)
+                print(f"{place}: ran in {time.perf_counter() - start:.0f} s", flush=True)
+            except Exception:
+                failed += 1
+                print(f"{place}: FAILED\n{output.getvalue()[-1000:]}{traceback.format_exc(-2)}")
+    return failed
+
+
+if __name__ == "__main__":
+    pages = [Path(name).resolve() for name in sys.argv[1:]]
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ |= {"BRIDGEREL_CACHE": cache, "MPLBACKEND": "Agg"}
+        failures = sum(
+            map(run_page, pages or [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))])
+        )
+    sys.exit(int(failures > 0))
