@@ -23,8 +23,6 @@ PRIORS_THEN = {  # what the first release assumed, where today's defaults differ
     "bar_loss_mean": 0,
     **{f"{size}_ratio_mean": 1 for size in ("pitch", "cover")},
     **{f"{size}_ratio_cov": 0.001 for size in ("pitch", "cover")},
-    "shear_error_mean": br.Prior("LogNormal", mean=0.98, cov=0.10),
-    "shear_error_cov": br.Prior("LogNormal", mean=0.15, cov=0.15),
 }
 
 
