@@ -126,34 +126,44 @@ class DeckStudy:
     def _stage(
         self, strength: Strength, loads: Loads, theta: Mapping[str, Array], years: float, seed: int
     ) -> _Stage:
-        live = loads.largest(self.bridge.traffic.extremes, years)
+        family = self.bridge.traffic.extremes
+        live = loads.largest(family, years)
         correlation = score_correlation(loads.maxima[:, :-1])
         rule, rule_error = Rule.suiting(
             [strength.against(live[draw], theta, draw) for draw in range(_RULE_DRAWS)]
         )
+        periods = self.bridge._periods(years)
+        lives = [live if t == years else loads.largest(family, t) for t in periods]
         results, alone, fc = [], [], []
         for draw in range(POF_DRAWS):
             elements = strength.against(live[draw], theta, draw)
-            rng = stream(seed, f"union {draw}")
-            results.append(union(elements, correlation, rule, _SAMPLES, rng))
+            for own_live in lives:
+                rng = stream(seed, f"union {draw}")
+                loaded = replace(elements, live=own_live[draw])
+                results.append(union(loaded, correlation, rule, _SAMPLES, rng))
             own = {name: theta[name][draw] for name in (FC.mean, FC.cov)}
             log_fc, covariance = strength.concrete.moments(*FC.log_moments(own))
             fc.append(np.exp(log_fc + covariance.diagonal() / 2))
-        pofs, system, error = map(np.array, zip(*results, strict=True))
+        each, systems, errors = (
+            np.reshape(part, (POF_DRAWS, len(periods), -1)) for part in zip(*results, strict=True)
+        )
+        asked = periods.index(years)
+        pofs, error = each[:, asked], errors[:, asked, 0]
         weakest = int(pofs.mean(axis=0).argmax())
-        others = [loads.largest(family, years)[:, weakest : weakest + 1] for family in loads.fits]
+        others = [loads.largest(name, years)[:, weakest : weakest + 1] for name in loads.fits]
         for draw in range(POF_DRAWS):
             one = strength.against(live[draw], theta, draw).only(weakest)
             alone.append([rule.pofs(replace(one, live=fit[draw]))[0] for fit in others])
         by_state, none = ("draw", "limit_state"), np.zeros(POF_DRAWS)
-        states = np.column_stack([pofs[:, weakest], sum_of_elements(pofs), system])
+        within = np.stack([each[..., weakest], sum_of_elements(each), systems[..., 0]], axis=1)
         failure = xr.Dataset(
             {
-                "pof": (by_state, states),
+                "pof": (by_state, within[..., asked]),
+                "pof_within": ((*by_state, "period"), within),
                 "error": (by_state, np.column_stack([none, none, error])),
                 "traffic_factor": ("draw", loads.factor),
             },
-            {"limit_state": list(LIMIT_STATES)},
+            {"limit_state": list(LIMIT_STATES), "period": list(periods)},
         )
         slab = slab_of(self.bridge)
         grid = slab.rows, slab.strips

@@ -92,12 +92,8 @@ def _evidence(saved: Groups, more: Sequence[Evidence | Fact]) -> list[Evidence |
     for group in (saved[path] for path in paths):
         if group.attrs["kind"] in FACT_KINDS:
             items.append(restore_fact(group))
-            continue
-        try:
-            items.append(restore(group))
-        except InputError:
-            if group.attrs["sha256"] not in again:
-                raise
+        else:
+            items.append(again.get(group.attrs["sha256"]) or restore(group))
     restated = {name for item in more if isinstance(item, Given) for name in item._stated()}
     scenario = json.loads(saved["/"].attrs.get("given", "{}"))
     kept = {name: ends for name, ends in scenario.items() if name not in restated}
@@ -151,6 +147,10 @@ def _with_surrogate(bridge: Bridge, attrs: Mapping[Any, Any]) -> tuple[Bridge, F
     )
 
 
+def _within(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:
+    return all(new.get(key) == value for key, value in old.items())
+
+
 def _differences(saved: Groups, groups: Groups) -> list[str]:
     """Where the model is not the saved one, as after an upgrade that changes a default."""
     notes = []
@@ -162,6 +162,12 @@ def _differences(saved: Groups, groups: Groups) -> list[str]:
         if name not in old or old[name].attrs["prior"] != new[name].attrs["prior"]
     ]:
         notes.append(f"These priors are new, or not those that were saved: {', '.join(changed)}.")
+    was_read = {
+        g.attrs["sha256"]: g.attrs["options"] for g in saved.values() if "sha256" in g.attrs
+    }
+    for about in (g.attrs for g in groups.values() if g.attrs.get("sha256") in was_read):
+        if not _within(json.loads(was_read[about["sha256"]]), json.loads(about["options"])):
+            notes.append(f"{about['source']}: given again, and now read with other options.")
     before, after = saved["/"].attrs, groups["/"].attrs
     if json.loads(before.get("surrogate", "{}")) != json.loads(after.get("surrogate", "{}")):
         notes.append("The surrogate is not the one that the saved assessment used.")

@@ -13,6 +13,7 @@ from bridgerel._version import __version__
 from bridgerel.bridge import Structure
 from bridgerel.checks import Check
 from bridgerel.inference.evidence import Evidence
+from bridgerel.inference.kinds import KEPT
 from bridgerel.inference.posterior import CHAINS, DRAWS, Posterior
 from bridgerel.io.field_tests import FIELDS
 from bridgerel.io.netcdf import as_json
@@ -102,5 +103,9 @@ def inputs(evidence: Sequence[Evidence]) -> dict[str, xr.Dataset]:
         }
         about = {"kind": item.kind, "source": table.source, "sha256": table.digest}
         about["options"] = as_json(item.options)
-        groups[f"/evidence/{number}"] = xr.Dataset(columns, {"row": table.rows}, about)
+        kept = {
+            f"{KEPT}{name}": (("item", f"{name}_part")[: values.ndim], values)
+            for name, values in item._kept.items()
+        }
+        groups[f"/evidence/{number}"] = xr.Dataset({**columns, **kept}, {"row": table.rows}, about)
     return groups

@@ -19,6 +19,11 @@ from bridgerel.toml import read_toml
 Structure: TypeAlias = Bridge | Beam | Deck | MonitoredSection
 
 _KINDS: dict[str, type[Structure]] = {"beam": Beam, "deck": Deck, "monitor": MonitoredSection}
+_OF_ONE_STRUCTURE = {
+    "corrosion": ("column",),
+    "cover": ("column",),
+    "survived": ("column", "bent", "bearings"),
+}
 _CURVE_KEYS = ("return_periods", "file", "site", "measure", "illustrative")
 
 
@@ -75,7 +80,25 @@ def _read(path: Path, children: tuple[Path, ...]) -> dict[str, Any]:
         parent = _locate(str(stated.pop("extends")), path.parent)
     except InputError as error:
         raise InputError(f"{path}: extends: {error}") from None
-    return _extend(_read(parent, (*children, path.resolve())), stated)
+    inherited = _read(parent, (*children, path.resolve()))
+    _require_same_column(path, inherited, stated)
+    return _extend(inherited, stated)
+
+
+def _require_same_column(path: Path, parent: dict[str, Any], child: dict[str, Any]) -> None:
+    """A survey is read against the drawn sizes, and an earthquake met the column as it then was."""
+
+    def table(stated: dict[str, Any], name: str) -> dict[str, Any]:
+        return own if isinstance(own := stated.get(name), dict) else {}
+
+    for key, tables in _OF_ONE_STRUCTURE.items():
+        changed = [n for n in tables if table(parent, n) | table(child, n) != table(parent, n)]
+        if changed and table(parent, "evidence").get(key) and key not in table(child, "evidence"):
+            raise InputError(
+                f"{path}: it changes [{changed[0]}], but inherits evidence.{key}, which tells of "
+                f"the structure before the change. Put {key} = [] under [evidence], and state "
+                "what still holds under [priors]."
+            )
 
 
 def _anchor_paths(stated: dict[str, Any], folder: Path) -> None:

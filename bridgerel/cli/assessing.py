@@ -71,6 +71,8 @@ def assess(
         require_writable(out, folder=True)
     saved = load_assessment(bridge) if is_assessment(bridge) else None
     loaded = bridge_of(saved._groups) if saved else load_bridge(bridge)
+    if saved and (site or measure) and not hazard:
+        raise InputError("an assessment holds one curve. Give --hazard too, to choose another.")
     loaded, curve = chosen_hazard(with_target(loaded, target), hazard, site, measure)
     files = {"rebound": rebound, "upv": upv, "cores": cores, "cylinders": cylinders, "cubes": cubes}
     files |= {"rebar": rebar, "corrosion": corrosion, "cover": cover, "wim": wim}

@@ -21,12 +21,12 @@ def costs_of(stated: Decided, name: str) -> Costs:
 def failure_state(groups: Groups) -> str:
     """The limit state that costs repair, lives and service."""
     costs = judgement.stated(groups).costs
-    return (costs and costs.limit_state) or judgement.governing(judgement.state_names(groups))
+    return (costs and costs.limit_state) or judgement.governing_state(groups)
 
 
 def yearly_pof(groups: Groups) -> xr.DataArray:
     found, attrs = judgement.pof_by_period(groups), groups["/"].attrs
-    if 1 not in found:
+    if 1 not in found or judgement.is_scenario(groups):
         raise InputError(
             f"{attrs['name']}: a cost needs the POF per year, and this is {attrs['reference']}."
         )

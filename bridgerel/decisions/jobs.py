@@ -13,6 +13,7 @@ from bridgerel.bridge import Bridge, Structure, load_bridge
 from bridgerel.bridge.decisions import Target
 from bridgerel.decisions import costs
 from bridgerel.errors import InputError
+from bridgerel.io.records import record_files
 from bridgerel.report import judgement
 from bridgerel.report.estimates import of_pof
 from bridgerel.report.judgement import Groups
@@ -52,7 +53,13 @@ def digest_inputs(bridge: Structure) -> str:
     """
     digest = hashlib.sha256(bridge.model_dump_json().encode())
     for path in _paths(bridge.model_dump(exclude={"hazard", "campaign"})):
-        digest.update(hashlib.sha256(read_bytes(path)).digest())
+        if path == getattr(getattr(bridge, "seismic", None), "bridge", None):
+            digest.update(
+                load_bridge(path if path.exists() else path.name).model_dump_json().encode()
+            )
+            continue
+        for file in record_files(path) if path.is_dir() else [path]:
+            digest.update(hashlib.sha256(read_bytes(file)).digest())
     if isinstance(bridge, Bridge):
         curve = Scenario.of(bridge, None, None, 1).curve
         assert curve is not None
@@ -82,11 +89,11 @@ def assess(job: Job) -> tuple[Groups, dict[str, Any]] | str:
 def row_of(groups: Groups) -> dict[str, Any]:
     summary, stated = summarise(groups), judgement.stated(groups)
     verdict = summary["verdict"]
-    risk = float(costs.yearly_risk(groups).mean()) if stated.costs else None
+    yearly = None if judgement.is_scenario(groups) else judgement.pof_by_period(groups).get(1)
+    risk = float(costs.yearly_risk(groups).mean()) if stated.costs and yearly is not None else None
     state = costs.failure_state(groups)
     if not stated.costs and verdict and verdict["met"] is not None:
         state = verdict["limit_state"]
-    yearly = judgement.pof_by_period(groups).get(1)
     pof = groups["/failure"]["pof"] if yearly is None else yearly
     return {
         "name": summary["name"],

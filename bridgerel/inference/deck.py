@@ -45,16 +45,17 @@ class Trucks(Wim):
     @classmethod
     def of(cls, wim: Wim) -> Self:
         own, table = _as(cls, wim), wim.table
-        details: dict[str, Array] = {}
-        if wim._origin is None:
+        details = dict(wim._kept)
+        if wim._origin is None and not details:
             own.notes += ("only weights and counts of axles are used, as there is no file to read",)
-        else:
+        elif wim._origin is not None:
             path, columns = wim._origin
             basic = {name: heading for name, heading in columns.items() if not is_detail(name)}
             if read_test(path, "wim", basic).digest != table.digest:
                 raise InputError(f"{table.source}: the file has changed since it was read.")
             details, notes = read_details(path, columns, table.rows)
             own.notes = (*(note for note in wim.notes if not note.startswith(UNUSED)), *notes)
+        own._kept = dict(details)
         if "axles" in table.columns:
             details["axles"] = table.columns["axles"]
         own.vehicles = Vehicles.of(table.columns["gvw"], **details)[screen_traffic(table)[0]]

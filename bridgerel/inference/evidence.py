@@ -27,6 +27,7 @@ class Evidence:
     table: Table
     options: dict[str, Any]
     notes: tuple[str, ...]
+    _kept: Mapping[str, Array] = {}  # stored beside the table, with dimensions of their own
     _sure: tuple[str, ...] = ()  # the locations whose core cannot be wild
 
     def _take(self, table: Table, **options: Any) -> Self:

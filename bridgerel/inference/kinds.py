@@ -16,6 +16,8 @@ KINDS: dict[str, type[Evidence]] = {
     kind.kind: kind for kind in (Rebound, Upv, Cores, Cylinders, Rebar, Corrosion, CoverMeter, Wim)
 }
 
+KEPT = "kept_"
+
 
 def restore(group: xr.Dataset) -> Evidence:
     """The evidence that an assessment stored under /evidence/N."""
@@ -26,5 +28,8 @@ def restore(group: xr.Dataset) -> Evidence:
         str(name): values.to_numpy().astype(str if values.dtype.kind in "OUT" else values.dtype)
         for name, values in group.items()
     }
+    evidence = KINDS[kind].__new__(KINDS[kind])
+    kept = [name for name in columns if name.startswith(KEPT)]
+    evidence._kept = {name.removeprefix(KEPT): columns.pop(name) for name in kept}
     table = Table(source, columns, group["row"].to_numpy())
-    return KINDS[kind].__new__(KINDS[kind])._take(table, **json.loads(group.attrs["options"]))
+    return evidence._take(table, **json.loads(group.attrs["options"]))

@@ -49,6 +49,18 @@ def governing(states: Collection[str]) -> str:
     return "system" if "system" in states else list(states)[-1]
 
 
+def governing_state(groups: Groups) -> str:
+    """With no system, as in a monitored section, it is the one that is likeliest to be reached."""
+    if "system" in state_names(groups):
+        return "system"
+    return str(groups["/failure"]["pof"].sel(stage="updated").mean("draw").idxmax().item())
+
+
+def is_scenario(groups: Groups) -> bool:
+    """Whether the POF is for some stated trucks in every earthquake, and so is not the real one."""
+    return "given" in groups["/"].attrs
+
+
 def state_names(groups: Groups) -> list[str]:
     return [str(name) for name in groups["/failure"]["limit_state"].to_numpy()]
 
@@ -108,7 +120,7 @@ def verdict(groups: Groups, target: Target | None) -> dict[str, Any] | None:
     if target is None:
         return None
     goal, names = target._goal(own_period(groups)), state_names(groups)
-    state = target.limit_state or governing(names)
+    state = target.limit_state or governing_state(groups)
     found: dict[str, Any] = {
         "target": {"name": goal.title, "beta": goal.beta, "pof": goal.pof},
         "years": goal.period,
@@ -119,7 +131,7 @@ def verdict(groups: Groups, target: Target | None) -> dict[str, Any] | None:
     pof = pof_by_period(groups).get(goal.period) if goal.period else groups["/failure"]["pof"]
     if state not in names:
         return found | {"reason": f'there is no limit state "{state}". {suggest(state, names)}'}
-    if pof is None:
+    if pof is None or (goal.period and is_scenario(groups)):
         return found | {
             "reason": f"this POF is {groups['/'].attrs['reference']}, and says nothing exact of "
             "the target's period. Assess it for that period."

@@ -2,14 +2,18 @@ import json
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy import stats
 
 import bridgerel as br
 from bridgerel.assessment.deck_doubts import traffic_check
+from bridgerel.assessment.record import inputs
 from bridgerel.bridge import load_bent
 from bridgerel.components.deck import Strength
 from bridgerel.inference.deck import for_deck
+from bridgerel.inference.kinds import restore
 from bridgerel.inference.likelihood import Likelihood
+from bridgerel.io import netcdf
 from bridgerel.loads.calibration import calibrate
 from bridgerel.loads.vehicles import Vehicles
 from bridgerel.nodes import BEAM_NETWORK
@@ -182,3 +186,23 @@ def test_commands_refuse_the_wrong_structure(cli, deck):
         load_bent("slab-40m")
     with pytest.raises(br.InputError, match="no surrogate, hazard or PGA"):
         br.Model(deck).update(pga=0.3)
+
+
+def test_a_deck_has_its_pof_per_year_beside_that_of_its_period(updated):
+    year, life = (
+        period["limit_states"]["system"]["updated"]["pof"]
+        for period in updated.to_dict()["periods"]
+    )
+    assert life == pytest.approx(updated.compare()["updated_pof"]["system"])
+    assert year < life < 25 * year  # the deck is the same in all fifty years
+
+
+def test_stored_trucks_keep_their_lanes_and_times(deck, write, tmp_path):
+    rows = [f"{300 + i},{i % 2 + 1},2024-03-04 {i // 4:02}:{i % 4 * 15:02}:00" for i in range(80)]
+    (first,) = for_deck(deck, [br.Wim.read(write("w.csv", "\n".join(["gvw,lane,time", *rows])))])
+    netcdf.save(tmp_path / "a.nc", "assessment", {"/": xr.Dataset(), **inputs([first])})
+    (again,) = for_deck(
+        deck, [restore(netcdf.load(tmp_path / "a.nc", "assessment")["/evidence/1"])]
+    )
+    assert np.diff(again.vehicles.time) == pytest.approx(900)
+    assert list(again.vehicles.lane[:3]) == ["1", "2", "1"]

@@ -223,3 +223,10 @@ def test_a_run_without_tests_does_not_import_pymc(log, root):
 def test_bad_options_are_refused(log, options, message):
     with pytest.raises(br.InputError, match=message):
         figures(log(strain=strains(1, 0.1, 50)), **options)
+
+
+def test_the_verdict_is_on_the_side_that_is_likelier_to_fail(log):
+    path = log(strain=strains(2.9, 0.17))
+    result = br.monitor(path, modulus=E, resistance=(3.3, 0.4), compressive=(40, 4))
+    verdict = result.verdict("3.8")
+    assert (verdict["limit_state"], verdict["met"]) == ("tension", False)

@@ -82,3 +82,13 @@ def test_a_file_may_not_extend_itself(write):
 def test_a_bad_file_is_refused_with_its_place_and_cause(variant, text, message):
     with pytest.raises(InputError, match=f"pier.toml: .*{message}"):
         load_bridge(variant(text))
+
+
+@pytest.mark.parametrize("key, value", [("corrosion", '"survey.csv"'), ("survived", "[0.4]")])
+def test_a_retrofit_does_not_inherit_what_was_seen_of_the_old_column(write, key, value):
+    write("keep.toml", f'extends = "mexico-2014"\n[evidence]\n{key} = {value}\n')
+    hoops = 'extends = "keep.toml"\n[column]\nspiral_pitch = 0.05\n'
+    with pytest.raises(InputError, match=f"inherits evidence.{key}"):
+        load_bridge(write("hoops.toml", hoops))
+    emptied = load_bridge(write("hoops.toml", f"{hoops}[evidence]\n{key} = []\n"))
+    assert getattr(emptied.evidence, key) == ()
