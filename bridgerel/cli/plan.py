@@ -1,0 +1,101 @@
+"""`plan`."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from bridgerel.cli.options import Json, Seed, show
+from bridgerel.errors import InputError
+
+
+def _number(meaning: str, metavar: str = "SUM") -> Any:
+    return typer.Option(metavar=metavar, help=meaning)
+
+
+def plan(
+    assessment: Annotated[Path, typer.Argument(help="An assessment.nc, of a column or a beam.")],
+    alternatives: Annotated[
+        list[Path] | None,
+        typer.Argument(help="Assessments of its alternatives, each with [costs]."),
+    ] = None,
+    programmes: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your own [[programme]] tables, in TOML.")
+    ] = None,
+    price: Annotated[
+        list[str] | None, typer.Option(metavar="NAME=SUM", help='As in "3 cores=900". Repeatable.')
+    ] = None,
+    initial_cost: Annotated[
+        float | None, _number("Of building the structure. The default sums are shares of it.")
+    ] = None,
+    failure_cost: Annotated[float | None, _number("Repair, lives and service together.")] = None,
+    discount_rate: Annotated[float | None, _number("Net, per year: 0.04 is 4 %.", "X")] = None,
+    strengthening_cost: Annotated[float | None, _number("The price of strengthening.")] = None,
+    strengthening_factor: Annotated[
+        float | None, _number("What strengthening divides the POF by; 10 by default.", "X")
+    ] = None,
+    return_period: Annotated[
+        float | None, _number("Of the shaking, if the assessment is given a PGA.", "YEARS")
+    ] = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Say where the doubt comes from, and which test is worth its price."""
+    from bridgerel.decisions import plan as planning
+    from bridgerel.io import netcdf
+    from bridgerel.text import read_bytes
+
+    prices = dict(map(_price, price or ()))
+    content = read_bytes(assessment) if assessment.is_file() else None
+    result = planning.plan(
+        [netcdf.load(path, "assessment") for path in (assessment, *(alternatives or ()))],
+        programmes,
+        prices,
+        seed,
+        initial_cost=initial_cost,
+        failure_cost=failure_cost,
+        discount_rate=discount_rate,
+        strengthening_cost=strengthening_cost,
+        strengthening_factor=strengthening_factor,
+        return_period=return_period,
+    )
+    _keep(assessment, content, result.to_dict())
+    show(as_json, result.to_dict(), repr(result))
+
+
+def _price(text: str) -> tuple[str, float]:
+    name, equals, number = text.rpartition("=")
+    try:
+        return name.strip(), float(number if equals else "")
+    except ValueError:
+        raise InputError(f'--price: "{text}" is not a name and a sum, as "3 cores=900".') from None
+
+
+def _keep(path: Path, content: bytes | None, figures: Mapping[str, Any]) -> None:
+    """In the assessment's file, and in the report beside it. A failure is only a warning."""
+    from bridgerel.decisions.plan_file import store
+    from bridgerel.io import netcdf
+    from bridgerel.io.files import write_text
+
+    report, usual = path.with_name("report.html"), path.with_name("assessment.nc")
+    try:
+        if content is None:
+            raise InputError(f"{path}: this is not a regular file.")
+        store(path, content, figures)
+    except InputError as error:
+        print(f"Warning: the plan was not stored. {error}", file=sys.stderr)
+        return
+    print(f"Stored the plan in {path}.", file=sys.stderr)
+    if not report.is_file() or (usual.is_file() and not usual.samefile(path)):
+        return  # that report is of the other assessment
+    from bridgerel.report import page
+
+    groups = netcdf.load(path, "assessment")
+    try:
+        write_text(report, page.html(groups, page.pictures(groups)))
+    except InputError as error:
+        print(f"Warning: the report was not rewritten. {error}", file=sys.stderr)
+    else:
+        print(f"Rewrote {report}.", file=sys.stderr)

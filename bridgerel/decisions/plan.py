@@ -1,0 +1,222 @@
+"""What to test next: where the doubt comes from, and what each programme of tests is worth."""
+
+import json
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+from threadpoolctl import threadpool_limits
+
+from bridgerel._types import Array, FilePath
+from bridgerel.decisions import plan_value
+from bridgerel.decisions.plan_programmes import TOPICS, Programme, programmes_of
+from bridgerel.decisions.plan_results import REPEATS, Results
+from bridgerel.decisions.plan_stakes import Stakes
+from bridgerel.errors import InputError
+from bridgerel.probability.emulator import Emulator
+from bridgerel.probability.sobol import stream
+from bridgerel.report import judgement, plan_text
+from bridgerel.report.judgement import Groups
+from bridgerel.report.sources import SURROGATE, Sources
+
+
+class Plan:
+    """What `Assessment.plan` gives."""
+
+    def __init__(self, figures: dict[str, Any]) -> None:
+        self._figures = figures
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `bridgerel plan --json` prints."""
+        return deepcopy(self._figures)
+
+    def compare(self) -> pd.DataFrame:
+        """A row for each programme."""
+        return pd.DataFrame(self._figures["options"]).set_index("name").drop(columns="tests")
+
+    def __repr__(self) -> str:
+        return plan_text.as_text(self._figures)
+
+
+class _Appraisal:
+    """Averages the POF and the losses over all that a test cannot see, then weighs its results."""
+
+    def __init__(self, assessed: Sequence[Groups], stakes: Stakes, seed: int) -> None:
+        self._stakes, self._seed = stakes, seed
+        self.sources = [Sources(groups) for groups in assessed]
+        first = self.sources[0]
+        self.weights = plan_value.replicates(first.copies, stream(seed, "replicates"))
+        self._pof = first.emulator(first.pof(stakes.limit_state))
+        self._losses = []
+        for sources, loss in zip(self.sources, stakes.losses, strict=True):
+            # Over the loss of a certain failure, a loss is as nearly linear in β as a POF is.
+            certain = loss.mean() / max(sources.pof(stakes.limit_state).mean(), 1e-100)
+            self._losses.append(sources.emulator(loss / max(certain, loss.max(), 1e-300)))
+        # Where an alternative has a prior of its own, as for new steel, no test of today's sees it.
+        priors = [{n: v.attrs["prior"] for n, v in g["/prior"].items()} for g in assessed]
+        self._shared = [{n for n in own if own[n] == priors[0].get(n)} for own in priors]
+        self._known: dict[frozenset[str], tuple[Array, Array | None]] = {}
+
+    def _crossed(
+        self, number: int, emulator: Emulator, topics: frozenset[str], weights: Array
+    ) -> Array | None:
+        """None if these topics make no difference."""
+        own = self.sources[number]
+        if SURROGATE in topics:
+            return emulator.crossed([len(own.names)], emulator.x, weights, remainder=True)
+        seen = [n for n in own.names if own.topics[n] in topics and n in self._shared[number]]
+        if not emulator.feels(columns := [own.names.index(name) for name in seen]):
+            return None
+        return emulator.crossed(columns, own.inputs(own.theta | self.sources[0].theta), weights)
+
+    def _loss(self, number: int, topics: frozenset[str], weights: Array) -> Array:
+        crossed = self._crossed(number, self._losses[number], topics, weights)
+        given = np.ones(len(weights)) if crossed is None else special.ndtr(crossed) @ weights
+        return np.asarray(given * (self._stakes.losses[number] @ weights) / (given @ weights))
+
+    def _spreads(self, topics: frozenset[str]) -> Array | None:
+        low, high, spreads = self._pof.y.min(), self._pof.y.max(), []
+        for weights in self.weights:
+            if low == high or (crossed := self._crossed(0, self._pof, topics, weights)) is None:
+                return None
+            spreads.append(plan_value.distributions(crossed, weights, low, high))
+        return np.array(spreads)
+
+    def of(self, topics: frozenset[str], statistics: Array) -> dict[str, float]:
+        if topics not in self._known:
+            numbers = range(len(self.sources))
+            losses = [np.array([self._loss(n, topics, w) for w in self.weights]) for n in numbers]
+            self._known[topics] = self._stakes.totals(losses), self._spreads(topics)
+        (totals, spreads), outcomes = self._known[topics], plan_value.Outcomes(statistics)
+        value, value_error = outcomes.value(totals, self.weights)
+        share, error = (0.0, 0.0) if spreads is None else outcomes.narrowing(spreads, self.weights)
+        return {
+            "value": max(0.0, value),
+            "value_error": value_error,
+            "narrowing": max(0.0, share),
+            "narrowing_error": error,
+        }
+
+    def of_records(self) -> dict[str, float]:
+        """As many records and runs again see the surrogate's error with a noise as large as it."""
+        y, joint = self._pof.y, len(self.sources[0].names)
+        error = self._pof.crossed([joint], self._pof.x, np.ones(len(y)), remainder=True).mean(1)
+        noise = stream(self._seed, "more records").standard_normal((len(y), REPEATS))
+        return self.of(frozenset([SURROGATE]), (error[:, None] + error.std() * noise)[..., None])
+
+
+def plan(
+    assessed: Sequence[Groups],
+    programmes: FilePath | Sequence[Mapping[str, Any]] | None = None,
+    prices: Mapping[str, float] | None = None,
+    seed: int = 0,
+    **terms: float | None,
+) -> Plan:
+    """The first assessment is of the structure as it stands, and any others of its alternatives."""
+    for groups in assessed:
+        if not {"column", "beam"} & json.loads(groups["/"].attrs["bridge"]).keys():
+            kind = "monitored section" if "/gauges" in groups else "deck"
+            raise InputError(
+                f"{groups['/'].attrs['name']}: this is a {kind}, and tests can be planned only for "
+                "a column or a beam."
+            )
+    stakes = Stakes(assessed, terms)
+    candidates = programmes_of(programmes, prices or {}, stakes.initial_cost)
+    with threadpool_limits(1):
+        figures = _figures(assessed, stakes, candidates, programmes is not None, seed)
+    unpriced = [each for each in figures["options"] if each["name"] not in (prices or {})]
+    if programmes is None and unpriced:
+        figures["assumptions"].append(
+            "The tests' prices are illustrative shares of the initial cost (--price, --programmes)."
+        )
+    return Plan(figures | {"advice": plan_text.advice(figures)})
+
+
+def _figures(
+    assessed: Sequence[Groups],
+    stakes: Stakes,
+    candidates: Sequence[Programme],
+    chosen_by_user: bool,
+    seed: int,
+) -> dict[str, Any]:
+    groups, appraisal = assessed[0], _Appraisal(assessed, stakes, seed)
+    attrs, sources = groups["/"].attrs, appraisal.sources[0]
+    results, options, left_out = Results(groups, sources.theta, seed), [], []
+    for programme in candidates:
+        topics = frozenset(TOPICS[kind] for kind in programme.tests)
+        if missing := sorted(topics.difference(sources.topics.values())):
+            if chosen_by_user:
+                raise InputError(
+                    f'programme "{programme.name}": this assessment has no parameters for '
+                    f'"{missing[0]}", so it cannot value that test.'
+                )
+            left_out.append(programme.name)
+            continue
+        about = {"name": programme.name, "cost": programme.cost, "tests": programme.tests}
+        options.append(about | appraisal.of(topics, results.statistics(programme.tests)))
+    totals = stakes.totals(stakes.losses)
+    perfect, perfect_error = plan_value.perfect_information(totals, appraisal.weights)
+    records = appraisal.of_records() if sources.remainder == SURROGATE else None
+    best: Mapping[str, Any] = max(options, key=_net)
+    return {
+        "format": 1,
+        "name": attrs["name"],
+        "reference": attrs["reference"],
+        "limit_state": stakes.limit_state,
+        "currency": stakes.currency,
+        "uncertainty": {state: sources.shares(state) for state in judgement.state_names(groups)},
+        "alternatives": [
+            {
+                "name": each.name,
+                "initial": each.price,
+                "total": float(total.mean()),
+                "cheapest": float(np.mean(totals.argmin(axis=0) == number)),
+            }
+            for number, (each, total) in enumerate(zip(stakes.alternatives, totals, strict=True))
+        ],
+        "choice": stakes.alternatives[int(totals.mean(axis=1).argmin())].name,
+        "perfect_information": perfect,
+        "perfect_information_error": perfect_error,
+        "options": options,
+        "best": best["name"] if _net(best) > 0 else None,
+        "records": records and {"added": sources.records, **records},
+        "records_help_more": records is not None and _helps_more(records, options),
+        "assumptions": list(stakes.assumptions),
+        "notes": _notes(assessed, appraisal.sources, left_out),
+        "seed": seed,
+    }
+
+
+def _net(option: Mapping[str, Any]) -> float:
+    return float(option["value"] - option["cost"])
+
+
+def _helps_more(records: Mapping[str, Any], options: Sequence[Mapping[str, Any]]) -> bool:
+    """By value; or by narrowing, where no value stands clear of its error."""
+    clear = any(each["value"] > 2 * each["value_error"] for each in [records, *options])
+    key = "value" if clear else "narrowing"
+    return all(records[key] > each[key] for each in options)
+
+
+def _notes(assessed: Sequence[Groups], sources: Sequence[Sources], left: list[str]) -> list[str]:
+    first = sources[0]
+    notes = [
+        f"CHECK FAILED for {groups['/'].attrs['name']}, {check['name']}: {check['message']}"
+        for groups in assessed
+        for check in json.loads(groups["/"].attrs["checks"])
+        if not check["passed"]
+    ]
+    if left and first.remainder == SURROGATE:
+        notes.append(
+            f"This assessment is older than the models of: {', '.join(left)}. They are left out, "
+            "and it takes the steel as sound and as drawn. Assess the bridge again to value them."
+        )
+    if any(not np.array_equal(first.copies, other.copies) for other in sources):
+        notes.append(
+            "After a survival the alternatives' draws are only partly paired, so the value of "
+            "perfect information and that of more records are rough."
+        )
+    return [*notes, *dict.fromkeys(groups["/"].attrs["caveat"] for groups in assessed)]
