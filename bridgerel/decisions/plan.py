@@ -132,6 +132,8 @@ def plan(
         figures["assumptions"].append(
             "The tests' prices are illustrative shares of the initial cost (--price, --programmes)."
         )
+    if any("initial cost" in line for line in figures["assumptions"]):
+        figures["assumptions"] = [*stakes.basis, *figures["assumptions"]]
     return Plan(figures | {"advice": plan_text.advice(figures)})
 
 

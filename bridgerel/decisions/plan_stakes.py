@@ -49,7 +49,10 @@ class Alternative:
 
 
 class Stakes:
-    """`assumptions` are the defaults that were used, each with the flag that replaces it."""
+    """`assumptions` are the defaults that were used, each with the flag that replaces it.
+
+    They are shares of the initial cost, and `basis` tells where that came from if it was not given.
+    """
 
     def __init__(self, assessed: Sequence[Groups], stated: dict[str, Any]) -> None:
         try:
@@ -57,6 +60,7 @@ class Stakes:
         except ValidationError as error:
             raise InputError(_explain(error)) from None
         self.assumptions: list[str] = []
+        self.basis: list[str] = []
         first, own = assessed[0], judgement.stated(assessed[0]).costs
         if assessed[1:]:
             _require_comparable(assessed, terms)
@@ -95,7 +99,7 @@ class Stakes:
             why = f"1/{_CONSEQUENCE_RATIO:g} of a failure's"
         else:
             cost, why = _INITIAL_COST, "in no currency, since the bridge file has no [costs]"
-        self._assume(f"The structure's initial cost is {money(cost)}, {why}", "initial-cost")
+        self.basis = [f"The structure's initial cost is {money(cost)}, {why} (--initial-cost)."]
         return cost
 
     def _yearly(self, groups: Groups) -> Groups:
@@ -104,7 +108,8 @@ class Stakes:
             return groups
         failure = groups["/failure"].drop_vars("pof_within", errors="ignore")
         if years := judgement.own_period(groups):
-            yearly = -np.expm1(np.log1p(-failure["pof"].clip(max=1 - 1e-12)) / years)
+            exposure = -np.log1p(-failure["pof"].to_numpy().clip(max=1 - 1e-12))
+            yearly = failure["pof"].copy(data=-np.expm1(-exposure / years))
             self.assumptions.append(f"The POF in {years:g} years comes at a steady rate.")
         else:
             yearly = failure["pof"] / (self._terms.return_period or _RETURN_PERIOD)

@@ -1,7 +1,7 @@
 """What simulated test results are worth to a decision, and how far they narrow an interval.
 
-The results are regressed on, as by Strong, Oakley, Brennan and Breeze (2015). Weighting the draws
-by a likelihood would not do: a sharp test leaves one draw, and passes for perfect information.
+The saving is regressed on summaries of the results. Weighting the draws by a likelihood would not
+do: a sharp test leaves one draw, and passes for perfect information.
 
 `weights` have a row for each replicate and a column for each draw. The first replicate is even and
 gives the estimate. The others are a Bayesian bootstrap, and give its error.

@@ -44,7 +44,7 @@ def advice(figures: Mapping[str, Any]) -> str:
             f"many would narrow the interval by about {records['narrowing']:.0%}."
         )
     if figures["assumptions"]:
-        text += " This rests on default costs: replace them with your own."
+        text += " This rests on illustrative defaults: replace them with your own figures."
     return text
 
 
