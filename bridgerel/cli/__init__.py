@@ -16,6 +16,7 @@ from bridgerel.cli import (
     files,
     monitor,
     network,
+    plan,
     reliability,
     targets,
 )
@@ -41,6 +42,7 @@ for command in (
     targets.target,
     targets.second_moment,
     decisions.cost,
+    plan.plan,
     decisions.inventory,
     files.inspect,
     assessing.report,

@@ -12,6 +12,7 @@ from bridgerel.report.deck_summary import DECK_REMEDIES, deck_figures
 from bridgerel.report.estimates import INTERVAL, STAGES, interval, pof_figures
 from bridgerel.report.judgement import Groups
 from bridgerel.report.monitor_summary import with_monitoring
+from bridgerel.report.sources import UNEXPLAINED, Sources
 
 __all__ = ["INTERVAL", "STAGES", "Groups", "limit_states", "moved", "summarise"]
 
@@ -23,6 +24,8 @@ _REMEDIES = {
     _SURROGATE: ("the ground-motion records and runs behind the surrogate", "more records"),
     "concrete": ("the concrete", "more cores"),
     "steel": ("the steel", "bar coupons"),
+    "corrosion": ("corrosion", "a corrosion survey"),
+    "as built": ("the pitch and cover as built", "a cover-meter survey"),
     "traffic": ("the traffic", "weigh-in-motion"),
     "capacity formulas": ("the capacity formulas", "only tests of like columns"),
 }
@@ -64,19 +67,8 @@ def _remedies(groups: Groups) -> dict[str, tuple[str, str]]:
 
 
 def _doubt_shares(groups: Groups, limit_state: str) -> dict[str, float]:
-    """The share of the variance of ln POF that each topic's parameters explain, by regression."""
-    updated = groups["/failure"].sel(stage="updated")
-    y = np.log(np.maximum(updated["pof"].sel(limit_state=limit_state).to_numpy(), 1e-300))
-    x = updated["theta"].to_numpy()
-    x, y = (x - x.mean(axis=0)) / np.maximum(x.std(axis=0), 1e-9), y - y.mean()
-    if not y.any():
-        return {_SURROGATE: 1.0}
-    parts = np.linalg.lstsq(x, y, rcond=1e-3)[0] * (y @ x) / (y @ y)
-    shares = dict.fromkeys(_remedies(groups), 0.0) | {_SURROGATE: 1 - float(parts.sum())}
-    for name, part in zip(updated["parameter"].to_numpy(), parts, strict=True):
-        if (topic := groups["/prior"][name].attrs["topic"]) in shares:
-            shares[topic] += float(part)
-    return shares
+    shares = Sources(groups).shares(limit_state)
+    return {_SURROGATE if name == UNEXPLAINED else name: share for name, share in shares.items()}
 
 
 def _listed(items: list[str]) -> str:
