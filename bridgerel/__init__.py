@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from bridgerel.bridge.facts import Given, Survival
     from bridgerel.components.limit_state import LimitState
     from bridgerel.decisions.life_cycle import LifeCycle
+    from bridgerel.decisions.plan import plan
     from bridgerel.errors import InputError
     from bridgerel.inference.custom import Measurement
     from bridgerel.inference.indirect import Rebound, Upv
@@ -42,9 +43,9 @@ _HOMES = {
     "Given": "bridge.facts",
     "HazardFile": "io.hazard",
     "InputError": "errors",
-    "Measurement": "inference.custom",
-    "LimitState": "components.limit_state",
     "LifeCycle": "decisions.life_cycle",
+    "LimitState": "components.limit_state",
+    "Measurement": "inference.custom",
     "Model": "assessment.model",
     "Node": "assessment.additions",
     "Prior": "probability.distributions",
@@ -52,13 +53,14 @@ _HOMES = {
     "Rebar": "inference.materials",
     "Rebound": "inference.indirect",
     "Reliability": "reliability.result",
-    "Upv": "inference.indirect",
     "Survival": "bridge.facts",
+    "Upv": "inference.indirect",
     "Wim": "inference.traffic",
     "jcss_priors": "probability.jcss",
     "load_assessment": "assessment.result",
     "load_bridge": "bridge",
     "monitor": "assessment.monitoring",
+    "plan": "decisions.plan",
 }
 
 __all__ = [
@@ -90,6 +92,7 @@ __all__ = [
     "load_assessment",
     "load_bridge",
     "monitor",
+    "plan",
 ]
 
 

@@ -8,14 +8,11 @@ import xarray as xr
 
 from bridgerel._types import FilePath
 from bridgerel.bridge.decisions import Target
-from bridgerel.errors import InputError
 from bridgerel.io import netcdf
 from bridgerel.report import judgement, summary, terminal
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-    from bridgerel.decisions.plan import Plan
 
 
 class Assessment:
@@ -92,17 +89,6 @@ class Assessment:
         from bridgerel.assessment.later import update_saved
 
         return update_saved(self._groups, evidence, **settings)
-
-    def plan(self, *alternatives: "Assessment", **settings: Any) -> "Plan":
-        """What to test next, for the choice between this and `alternatives`, or strengthening.
-
-        The settings are `programmes`, `prices`, `seed`, and the command's sums: see docs/plan.md.
-        """
-        from bridgerel.decisions.plan import plan
-
-        if not all(isinstance(each, Assessment) for each in alternatives):
-            raise InputError("expected assessments, as in kept.plan(strengthened).")
-        return plan([each._groups for each in (self, *alternatives)], **settings)
 
     def save(self, path: FilePath) -> None:
         """As NetCDF. The file is replaced whole, or not at all."""

@@ -49,7 +49,7 @@ def plan(
 
     prices = dict(map(_price, price or ()))
     content = read_bytes(assessment) if assessment.is_file() else None
-    result = planning.plan(
+    result = planning.plan_stored(
         [netcdf.load(path, "assessment") for path in (assessment, *(alternatives or ()))],
         programmes,
         prices,

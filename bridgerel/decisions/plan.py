@@ -11,6 +11,7 @@ from scipy import special
 from threadpoolctl import threadpool_limits
 
 from bridgerel._types import Array, FilePath
+from bridgerel.assessment.result import Assessment
 from bridgerel.decisions import plan_value
 from bridgerel.decisions.plan_programmes import TOPICS, Programme, programmes_of
 from bridgerel.decisions.plan_results import REPEATS, Results
@@ -24,7 +25,7 @@ from bridgerel.report.sources import SURROGATE, Sources
 
 
 class Plan:
-    """What `Assessment.plan` gives."""
+    """What `plan` gives."""
 
     def __init__(self, figures: dict[str, Any]) -> None:
         self._figures = figures
@@ -108,7 +109,17 @@ class _Appraisal:
         return self.of(frozenset([SURROGATE]), (error[:, None] + error.std() * noise)[..., None])
 
 
-def plan(
+def plan(assessment: Assessment, *alternatives: Assessment, **settings: Any) -> Plan:
+    """What to test next, for the choice between a structure and `alternatives`, or strengthening.
+
+    The settings are `programmes`, `prices`, `seed`, and the command's sums: see docs/plan.md.
+    """
+    if not all(isinstance(each, Assessment) for each in (assessment, *alternatives)):
+        raise InputError("expected assessments, as in plan(kept, strengthened).")
+    return plan_stored([each._groups for each in (assessment, *alternatives)], **settings)
+
+
+def plan_stored(
     assessed: Sequence[Groups],
     programmes: FilePath | Sequence[Mapping[str, Any]] | None = None,
     prices: Mapping[str, float] | None = None,

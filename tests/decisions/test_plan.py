@@ -79,7 +79,7 @@ def test_cores_match_the_normal_normal_case_and_useless_tests_get_nothing(shaken
     kept = with_pof(shaken, -3 - 0.2 * strength + 0.1 * noise_beside(strength))
     rebuilt = with_pof(shaken, np.full(1024, -30.0), "rebuilt", initial=0.0017)
     programmes = only(cores=(1, 3, 12), rebound=(20, 100), wim=(10_000,), corrosion=(10,))
-    found = kept.plan(rebuilt, programmes=programmes).to_dict()
+    found = br.plan(kept, rebuilt, programmes=programmes).to_dict()
     options = {each["name"]: each for each in found["options"]}
     for count in (1, 3, 12):
         # The closed form has no wild readings: one core in fifty is, and tells nothing.
@@ -107,7 +107,9 @@ def test_weigh_in_motion_is_limited_by_the_scale_and_records_by_their_number(sha
     weight = score(shaken, "truck_mean")
     made = with_pof(shaken, -3 + 0.1 * weight + 0.2 * noise_beside(weight))
     terms = {"strengthening_cost": 0.0017, "strengthening_factor": 1e9}
-    found = made.plan(programmes=only(wim=(10_000,)), prices={"10000 wim": 1e-6}, **terms).to_dict()
+    found = br.plan(
+        made, programmes=only(wim=(10_000,)), prices={"10000 wim": 1e-6}, **terms
+    ).to_dict()
     prior = np.log1p(0.5**2)
     for own, seen in (
         (found["options"][0], 0.01 * prior / (prior + 0.05**2)),
@@ -154,7 +156,7 @@ def test_the_shares_match_those_from_integrating_again(shaken, bridge, surrogate
 def test_it_needs_no_flags_given_a_pga_after_a_survival(model):
     survived = model.update(br.Survival(intensity=0.6, limit_state="spalling"), pga=PGA)
     assert len(np.unique(Sources(survived._groups).copies)) < 1024
-    found = survived.plan(programmes=only(cores=(3,))).to_dict()
+    found = br.plan(survived, programmes=only(cores=(3,))).to_dict()
     for shares in found["uncertainty"].values():
         assert shares.keys() == SOURCES | {"as built"}
         assert min(shares.values()) >= 0
@@ -231,21 +233,21 @@ def test_a_second_plan_replaces_the_first_and_a_full_disk_only_warns(
 )
 def test_bad_settings_are_named(released, settings, message):
     with pytest.raises(br.InputError, match=message):
-        br.load_assessment(released / "beam.nc").plan(**settings)
+        br.plan(br.load_assessment(released / "beam.nc"), **settings)
 
 
 def test_other_structures_and_unlike_alternatives_are_refused(shaken):
     kept, other = (with_pof(shaken, np.full(1024, -3.0), name) for name in ("kept", "other"))
     other._groups["/"].attrs["seed"] = 7
     with pytest.raises(br.InputError, match="differ in their seed"):
-        kept.plan(other)
+        br.plan(kept, other)
     other._groups["/"].attrs["bridge"] = br.load_bridge("slab-40m").model_dump_json()
     with pytest.raises(br.InputError, match="this is a deck"):
-        other.plan()
+        br.plan(other)
 
 
 def test_a_pof_without_doubt_leaves_nothing_to_learn(shaken):
-    found = with_pof(shaken, np.full(1024, -50.0)).plan(programmes=only(cores=(3,))).to_dict()
+    found = br.plan(with_pof(shaken, np.full(1024, -50.0)), programmes=only(cores=(3,))).to_dict()
     assert found["perfect_information"] == found["options"][0]["value"] == 0
     assert not found["records_help_more"]
     json.dumps(found, allow_nan=False)
