@@ -87,10 +87,12 @@ def run_commands(text: str) -> None:
 
 def load_toml(text: str) -> None:
     keys, path = tomllib.loads(text).keys(), Path("snippet.toml")
-    whole = keys & {"g", "nodes", "monitor", "extends", "beam"}
+    whole = keys & {"g", "nodes", "monitor", "extends", "beam", "programme"}
     path.write_text(text if whole else PIER + text)
     if "g" in keys:
         br.Problem.read(path)
+    elif "programme" in keys:
+        br.plan(br.load_assessment("results/assessment.nc"), programmes=path)
     elif "nodes" in keys:
         br.BayesianNetwork("runs.csv", path)
     else:
