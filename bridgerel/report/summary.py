@@ -103,7 +103,7 @@ def _what_changed(groups: Groups, states: Mapping[str, Any], has_evidence: bool)
     if has_evidence and vague:
         first = first if ratios else ""
         first = f"{first} Too imprecise to compare: {_listed(vague)}.".strip()
-    last = judgement.governing(states)
+    last = judgement.governing_state(groups)
     shares = _doubt_shares(groups, last)
     topic = max(shares, key=shares.__getitem__)
     if topic not in _remedies(groups):  # a beam whose parameters are known: the rest is noise
