@@ -1,0 +1,133 @@
+"""Whether the 90 % intervals are honest, on synthetic sites drawn from the priors.
+
+    python -m scripts.calibration FOLDER [PART ...]
+
+The parts are right, wrong, convergence, pof, facts and habit: all by default. FOLDER keeps each
+site's result, so empty it when the product changes.
+"""
+
+import sys
+from collections.abc import Mapping, Sequence
+from functools import cached_property, partial
+from pathlib import Path
+
+import numpy as np
+
+import bridgerel as br
+from bridgerel._types import Array
+
+from .bands import Band, coverage, ranks
+from .failure import Failures
+from .fits import BLOCKS, WRONG, Fitter, Record, one_chain, stored
+
+SITES, SCREENED_SITES, WRONG_SITES, STATED_SITES, SHAKEN = 300, 100, 50, 100, 512
+FULL_FITS = 12
+CHECKS = ("prior_conflict", "wild_readings")
+
+
+def stacked(records: Sequence[Record], names: Sequence[str]) -> dict[str, Array]:
+    return {str(name): np.array([record[name] for record in records]) for name in names}
+
+
+def judge(title: str, quantities: Mapping[str, Array]) -> None:
+    band = Band(len(next(iter(quantities.values()))), len(quantities))
+    low, high = band.coverages
+    print(f"\n{title}: {band.sites} sites; band for {band.quantities}: {low:.1%} to {high:.1%}")
+    for name, values in quantities.items():
+        rank = ranks(values)
+        verdict = "" if band.holds(rank) else "  OUTSIDE THE BAND"
+        print(f"  {name:36}covers {coverage(rank):6.1%}  mean rank {rank.mean():.2f}{verdict}")
+
+
+def fired(records: Sequence[Record]) -> str:
+    counts = (f"{check} {sum(check in r['failed'] for r in records)}" for check in CHECKS)
+    return f"{', '.join(counts)} of {len(records)}"
+
+
+class Study:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.bridge = folder, br.load_bridge("mexico-2014")
+        self.fit = Fitter(self.bridge)
+
+    @cached_property
+    def failures(self) -> Failures:
+        return Failures(self.bridge)
+
+    def _sites(self, study: str, count: int) -> list[Record]:
+        with one_chain():
+            return stored(self.folder / study, count, partial(self.fit, study))
+
+    def _parameters(self) -> dict[str, Array]:
+        quantities = {}
+        for block in BLOCKS:
+            records = self._sites(block, SITES)
+            quantities |= stacked(records, records[0]["sampled"])
+            quantities[f"log-likelihood, {block}"] = np.array(
+                [r["log_likelihood"] for r in records]
+            )
+        return quantities
+
+    def right(self) -> None:
+        judge("Parameters", self._parameters())
+        bounded = [record for record in self._sites("concrete", SITES) if record["bounds"]]
+        judge("Concrete with a censored value", stacked(bounded, bounded[0]["sampled"]))
+        screened = self._sites("screened", SCREENED_SITES)
+        judge("Traffic, whatever the screening drops", stacked(screened, screened[0]["sampled"]))
+        for block in BLOCKS:
+            records = self._sites(block, SITES)
+            print(f"\n{block}: {sum(r['refused'] for r in records)} more sites were refused")
+            print(f"  with no wild result: {fired([r for r in records if not r['slips']])}")
+            print(f"  with one or more: {fired([r for r in records if r['slips']])}")
+
+    def wrong(self) -> None:
+        print()
+        for study in WRONG:
+            records = self._sites(study, WRONG_SITES)
+            values = stacked(records, ["fc_mean", "fc_cov"])
+            covers = ", ".join(f"{name} {coverage(ranks(v)):.0%}" for name, v in values.items())
+            bias = np.median(np.median(values["fc_mean"][:, 1:], axis=1) / values["fc_mean"][:, 0])
+            print(f"{study:18}covers {covers}; fc_mean × {bias:.2f}; {fired(records)}")
+
+    def convergence(self) -> None:
+        """The first sites again, with the product's own four chains."""
+        print()
+        for block in BLOCKS:
+            records = stored(self.folder / f"{block}-full", FULL_FITS, partial(self.fit, block))
+            slow, failed = (
+                sum(r["slow"] for r in records),
+                sum("convergence" in r["failed"] for r in records),
+            )
+            print(f"{block}: of {len(records)} fits, {slow} took the slow effort, {failed} failed")
+
+    def pof(self) -> None:
+        sites = list(zip(*(self._sites(block, SITES) for block in BLOCKS), strict=True))
+        records = stored(self.folder / "pof", SITES, lambda n: self.failures.joined(sites[n], n))
+        judge("POF", stacked(records, list(records[0])))
+
+    def facts(self) -> None:
+        (stood,) = stored(self.folder / "survival", 1, lambda _: self.failures.survivors(SHAKEN))
+        judge(f"Survival, of {SHAKEN} shaken", stood)
+        self._stated("fc stated at its true value", hammer=False)
+
+    def habit(self) -> None:
+        error = np.exp(
+            stacked(self._stated("fc stated as a hammer read it", True), ["error"])["error"]
+        )
+        print(
+            f"  stated / true fc: 5, 50 and 95 % {np.quantile(error, [0.05, 0.5, 0.95]).round(2)}"
+        )
+
+    def _stated(self, title: str, hammer: bool) -> list[Record]:
+        folder = self.folder / ("habit" if hammer else "stated")
+        records = stored(folder, STATED_SITES, lambda n: self.failures.stated(n, hammer))
+        judge(title, stacked(records, [name for name in records[0] if name != "error"]))
+        return records
+
+
+if __name__ == "__main__":
+    every = ["right", "wrong", "convergence", "pof", "facts", "habit"]
+    if not sys.argv[1:] or set(sys.argv[2:]) - set(every):
+        sys.exit(__doc__)
+    study = Study(Path(sys.argv[1]))
+    for part in sys.argv[2:] or every:
+        getattr(study, part)()

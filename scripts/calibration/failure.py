@@ -1,0 +1,110 @@
+"""The true POF of a synthetic site beside those of its draws, and evidence that needs no sampler.
+
+The truth meets a surrogate function of its own, drawn like the others. So this tests how the
+surrogate's uncertainty is carried, and not whether it is right.
+"""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+import bridgerel as br
+from bridgerel.assessment.integral import POINTS, Integral
+from bridgerel.assessment.knowledge import Knowledge
+from bridgerel.assessment.points import Points
+from bridgerel.assessment.scenario import Scenario
+from bridgerel.bridge import Bridge
+from bridgerel.components.column import Column
+from bridgerel.inference.posterior import Inference
+from bridgerel.loads.hazard import Shaking
+from bridgerel.nodes import NETWORK
+from bridgerel.probability.sobol import stream
+from bridgerel.surrogate.library import find_surrogate
+
+from .fits import KEPT, Record
+from .sites import Site, draw_truth
+
+SURVIVED = 1.0  # g
+
+
+class Failures:
+    """Yearly POFs under the bridge's hazard curve, as "POF <limit state>"."""
+
+    def __init__(self, bridge: Bridge) -> None:
+        self.bridge, self.parameters = bridge, bridge.parameters
+        self._surrogate = find_surrogate(bridge)
+        self._prior = Inference(self.parameters, NETWORK).fit([], 0)
+        shaking = Scenario.of(bridge, None, None, 1).shaking(self._surrogate.domain.intensity)
+        column = Column(bridge, self._surrogate, len(self._prior.diverging), 0)
+        self._aimed = Integral.aimed(column, NETWORK, shaking, self._prior.prior, 0)
+
+    def _integral(self, rows: int, seed: int, **known: object) -> Integral:
+        points = Points.of(rows, POINTS, len(NETWORK), seed)
+        return replace(
+            self._aimed,
+            component=Column(self.bridge, self._surrogate, rows, seed),
+            points=replace(points, centres=self._aimed.points.centres),
+            **known,
+        )
+
+    @staticmethod
+    def _pofs(integral: Integral, theta: Record, rows: int | None = None) -> Record:
+        pof = integral(theta, rows)["pof"]
+        return {
+            f"POF {name}": pof.sel(limit_state=name).to_numpy() for name in pof.limit_state.data
+        }
+
+    def joined(self, blocks: Sequence[Record], number: int) -> Record:
+        """Of the site that has every kind of test: its blocks are independent."""
+        theta = {name: blocks[0][name] for name in self._prior.prior}
+        for block in blocks:
+            theta |= {name: block[name] for name in block["sampled"]}
+            if "truck_mean" in block["sampled"]:
+                theta |= {shares.name: block[shares.name] for shares in self.parameters.shares}
+        theta |= self.parameters.complete(theta)
+        return self._pofs(self._integral(KEPT + 1, number), theta)
+
+    def stated(self, number: int, hammer: bool) -> Record:
+        """Given fc at the hinge: its true value, or a hammer's reading there by the usual curve."""
+        rng = stream(number, "stated")
+        site = Site(self.bridge.column, self.parameters, draw_truth(self.parameters, rng), rng, 0)
+        usual, true = self.parameters.medians(), float(site.fc[0])
+        read = (site.hammer_results()[0] / usual["rebound_level"]) ** (1 / usual["rebound_slope"])
+        # A reading that converts to no ordinary concrete is held to what an engineer would enter.
+        fc = float(np.clip(25 * read, 12, 70)) if hammer else true
+        knowledge = Knowledge(stated={"fc": (fc, fc)}, words={"fc": f"fc {fc:g}"})
+        draws = knowledge.conditioned(self._prior, NETWORK, self.parameters, number).updated
+        rows = rng.choice(len(self._prior.diverging), KEPT, replace=False)
+        theta = {n: np.concatenate([[site.theta[n]], draws[n][rows]]) for n in site.theta}
+        integral = self._integral(KEPT + 1, number, stated=knowledge.stated)
+        pofs = self._pofs(integral, theta)
+        for name, pof in self._pofs(
+            replace(integral, stated={"fc": (true, true)}), theta, 1
+        ).items():
+            pofs[name][0] = pof[0]
+        return {"fc_mean": theta["fc_mean"], "error": np.log(fc / true), **pofs}
+
+    def survivors(self, count: int) -> Record:
+        """Shakes `count` sites once each. Those that stand all have the product's one posterior."""
+        rng = stream(0, "survivors")
+        truths = [draw_truth(self.parameters, rng) for _ in range(count)]
+        theta = {name: np.array([truth[name] for truth in truths]) for name in truths[0]}
+        integral = self._integral(count, 1, survived=[("system", Shaking.at(SURVIVED))])
+        scores = {name: rng.standard_normal((count, 1)) for name in NETWORK}
+        nodes = NETWORK.sample({n: v.reshape(count, -1) for n, v in theta.items()}, scores)
+        shaken = integral.component.evaluate(
+            slice(0, count), nodes, rng.random((count, 1)), np.array([SURVIVED])
+        )
+        stood = rng.random(count) > shaken.failure["system"].ravel()
+        result = br.Model(self.bridge).update(br.Survival(SURVIVED))
+        drawn = {name: result.posterior[name] for name in ("shear_error_mean", "spiral_loss_mean")}
+        drawn |= {
+            f"POF {name}": result.pof.sel(stage="updated", limit_state=name)
+            for name in ("shear", "system")
+        }
+        true, record = theta | self._pofs(integral, theta), {}
+        for name, values in drawn.items():
+            draws = [rng.choice(values.to_numpy().ravel(), KEPT, replace=False) for _ in stood]
+            record[name] = np.column_stack([true[name], draws])[stood]
+        return record
