@@ -8,7 +8,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import optimize, special, stats
 
 from bridgerel._types import Array, FilePath, Tensor, Theta
 from bridgerel.errors import InputError, suggest
@@ -93,8 +93,7 @@ class Wim(Evidence):
         known = ~np.isnan(self._axles)
         axles, weight = self._axles[known], self._weight[known]
         if len(axles) >= _FEWEST_FOR_SHAPE and np.ptp(axles) and np.ptp(weight):
-            estimate, gain = polyserial(axles, weight)
-            error = gain / np.sqrt(min(len(axles), _MOST_INDEPENDENT) - 3)
+            estimate, error = polyserial(axles, weight)
             terms.append(Term("axles", np.array([[np.arctanh(estimate), error]]), _axles_logp))
         return terms
 
@@ -112,13 +111,27 @@ class Wim(Evidence):
 def polyserial(steps: Array, continuous: Array) -> tuple[float, float]:
     """The correlation of normal scores when one side is seen only in steps (Olsson et al. 1982).
 
-    It also gives the factor by which that exceeds the plain correlation with the steps.
+    It is their two-step estimate, with its sd on Fisher's scale from the likelihood's curvature.
+    A flat prior on the correlation keeps it finite where the steps follow the ranks exactly.
     """
     scores = special.ndtri((stats.rankdata(continuous) - 0.5) / len(continuous))
     _, rank, counts = np.unique(steps, return_inverse=True, return_counts=True)
-    thresholds = special.ndtri(np.cumsum(counts)[:-1] / len(steps))
-    gain = float(rank.std() / stats.norm.pdf(thresholds).sum())
-    return float(np.clip(gain * np.corrcoef(rank, scores)[0, 1], -0.99, 0.99)), gain
+    edges = special.ndtri(np.append(0, np.cumsum(counts)) / len(steps))
+    # A long file is counted in cells, each of one step and a hundredth of a score.
+    cells, seen = np.unique(np.rint(100 * scores) * len(counts) + rank, return_counts=True)
+    hundredths, step = np.divmod(cells.astype(int), len(counts))
+    count = min(len(steps), _MOST_INDEPENDENT)
+
+    def misfit(fisher: float) -> float:
+        ends = edges[[step, step + 1]] * np.cosh(fisher) - hundredths / 100 * np.sinh(fisher)
+        chances = np.maximum(np.diff(special.ndtr(ends), axis=0)[0], 1e-9)
+        return float(2 * np.log(np.cosh(fisher)) - count * np.average(np.log(chances), 0, seen))
+
+    best = optimize.minimize_scalar(misfit, bounds=(-3, 3), method="bounded").x
+    curvature = (misfit(best - 0.02) - 2 * misfit(best) + misfit(best + 0.02)) / 0.02**2
+    estimate = float(np.tanh(best))
+    of_margins = estimate**2 / (1 + estimate**2) / count  # they come from the same sample
+    return estimate, float(np.sqrt(1 / max(curvature, 1) + of_margins))
 
 
 def _weights_logp(theta: Theta, row: Tensor, xp: ModuleType) -> Tensor:
