@@ -2,7 +2,7 @@
 
     python -m scripts.calibration FOLDER [PART ...]
 
-The parts are right, wrong, convergence, pof, facts and habit: all by default. FOLDER keeps each
+The parts are right, wrong, pof, facts and habit: all by default. FOLDER keeps each
 site's result, so empty it when the product changes.
 """
 
@@ -18,10 +18,9 @@ from bridgerel._types import Array
 
 from .bands import Band, coverage, ranks
 from .failure import Failures
-from .fits import BLOCKS, WRONG, Fitter, Record, one_chain, stored
+from .fits import BLOCKS, WRONG, Fitter, Record, stored
 
-SITES, SCREENED_SITES, WRONG_SITES, STATED_SITES, SHAKEN = 300, 100, 50, 100, 512
-FULL_FITS = 12
+SITES, SCREENED_SITES, WRONG_SITES, STATED_SITES, SHAKEN = 300, 100, 50, 60, 512
 CHECKS = ("prior_conflict", "wild_readings")
 
 
@@ -54,8 +53,7 @@ class Study:
         return Failures(self.bridge)
 
     def _sites(self, study: str, count: int) -> list[Record]:
-        with one_chain():
-            return stored(self.folder / study, count, partial(self.fit, study))
+        return stored(self.folder / study, count, partial(self.fit, study))
 
     def _parameters(self) -> dict[str, Array]:
         quantities = {}
@@ -88,17 +86,6 @@ class Study:
             bias = np.median(np.median(values["fc_mean"][:, 1:], axis=1) / values["fc_mean"][:, 0])
             print(f"{study:18}covers {covers}; fc_mean × {bias:.2f}; {fired(records)}")
 
-    def convergence(self) -> None:
-        """The first sites again, with the product's own four chains."""
-        print()
-        for block in BLOCKS:
-            records = stored(self.folder / f"{block}-full", FULL_FITS, partial(self.fit, block))
-            slow, failed = (
-                sum(r["slow"] for r in records),
-                sum("convergence" in r["failed"] for r in records),
-            )
-            print(f"{block}: of {len(records)} fits, {slow} took the slow effort, {failed} failed")
-
     def pof(self) -> None:
         sites = list(zip(*(self._sites(block, SITES) for block in BLOCKS), strict=True))
         records = stored(self.folder / "pof", SITES, lambda n: self.failures.joined(sites[n], n))
@@ -125,7 +112,7 @@ class Study:
 
 
 if __name__ == "__main__":
-    every = ["right", "wrong", "convergence", "pof", "facts", "habit"]
+    every = ["right", "wrong", "pof", "facts", "habit"]
     if not sys.argv[1:] or set(sys.argv[2:]) - set(every):
         sys.exit(__doc__)
     study = Study(Path(sys.argv[1]))

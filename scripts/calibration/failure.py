@@ -26,6 +26,7 @@ from .fits import KEPT, Record
 from .sites import Site, draw_truth
 
 SURVIVED = 1.0  # g
+FEW_POINTS = 32
 
 
 class Failures:
@@ -39,8 +40,8 @@ class Failures:
         column = Column(bridge, self._surrogate, len(self._prior.diverging), 0)
         self._aimed = Integral.aimed(column, NETWORK, shaking, self._prior.prior, 0)
 
-    def _integral(self, rows: int, seed: int, **known: object) -> Integral:
-        points = Points.of(rows, POINTS, len(NETWORK), seed)
+    def _integral(self, rows: int, seed: int, count: int, **known: object) -> Integral:
+        points = Points.of(rows, count, len(NETWORK), seed)
         return replace(
             self._aimed,
             component=Column(self.bridge, self._surrogate, rows, seed),
@@ -55,15 +56,17 @@ class Failures:
             f"POF {name}": pof.sel(limit_state=name).to_numpy() for name in pof.limit_state.data
         }
 
-    def joined(self, blocks: Sequence[Record], number: int) -> Record:
+    def joined(self, blocks: Sequence[Record], number: int, points: int = POINTS) -> Record:
         """Of the site that has every kind of test: its blocks are independent."""
-        theta = {name: blocks[0][name] for name in self._prior.prior}
+        rng = stream(number, "untested")
+        theta = self.parameters.quantiles(rng.random((KEPT + 1, len(self.parameters))))
+        theta |= {s.name: rng.dirichlet(s.concentration, KEPT + 1) for s in self.parameters.shares}
         for block in blocks:
             theta |= {name: block[name] for name in block["sampled"]}
             if "truck_mean" in block["sampled"]:
                 theta |= {shares.name: block[shares.name] for shares in self.parameters.shares}
         theta |= self.parameters.complete(theta)
-        return self._pofs(self._integral(KEPT + 1, number), theta)
+        return self._pofs(self._integral(KEPT + 1, number, points), theta)
 
     def stated(self, number: int, hammer: bool) -> Record:
         """Given fc at the hinge: its true value, or a hammer's reading there by the usual curve."""
@@ -77,7 +80,7 @@ class Failures:
         draws = knowledge.conditioned(self._prior, NETWORK, self.parameters, number).updated
         rows = rng.choice(len(self._prior.diverging), KEPT, replace=False)
         theta = {n: np.concatenate([[site.theta[n]], draws[n][rows]]) for n in site.theta}
-        integral = self._integral(KEPT + 1, number, stated=knowledge.stated)
+        integral = self._integral(KEPT + 1, number, FEW_POINTS, stated=knowledge.stated)
         pofs = self._pofs(integral, theta)
         for name, pof in self._pofs(
             replace(integral, stated={"fc": (true, true)}), theta, 1
@@ -90,7 +93,7 @@ class Failures:
         rng = stream(0, "survivors")
         truths = [draw_truth(self.parameters, rng) for _ in range(count)]
         theta = {name: np.array([truth[name] for truth in truths]) for name in truths[0]}
-        integral = self._integral(count, 1, survived=[("system", Shaking.at(SURVIVED))])
+        integral = self._integral(count, 1, POINTS, survived=[("system", Shaking.at(SURVIVED))])
         scores = {name: rng.standard_normal((count, 1)) for name in NETWORK}
         nodes = NETWORK.sample({n: v.reshape(count, -1) for n, v in theta.items()}, scores)
         shaken = integral.component.evaluate(

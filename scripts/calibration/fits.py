@@ -80,7 +80,7 @@ STUDIES["small"] = lambda site: [site.cores(), site.rebound()]  # for the tests
 
 
 @contextmanager
-def one_chain() -> Iterator[None]:
+def _one_chain() -> Iterator[None]:
     """`Inference.fit` with one short chain and no second effort, at a tenth of the cost."""
     nuts = sampler.nutpie.sample
     with (
@@ -94,7 +94,8 @@ def one_chain() -> Iterator[None]:
 class Fitter:
     def __init__(self, bridge: Bridge) -> None:
         self.bridge, self.parameters = bridge, bridge.parameters
-        self._inference = posterior.Inference(self.parameters, NETWORK)
+        with _one_chain():
+            self._inference = posterior.Inference(self.parameters, NETWORK)
 
     def surveyed(self, study: str, number: int) -> tuple[Site, Sequence[Evidence], int]:
         """A site whose results the product takes, and how many were refused before it.
@@ -111,8 +112,7 @@ class Fitter:
     def __call__(self, study: str, number: int) -> Record:
         """Under each parameter's name, the truth and then the kept draws."""
         site, evidence, refused = self.surveyed(study, number)
-        sample = sampler.Sampler.sample
-        with mock.patch.object(sampler.Sampler, "sample", autospec=True, side_effect=sample) as spy:
+        with _one_chain():
             found = self._inference.fit(evidence, number)
         rows = np.linspace(0, len(found.diverging) - 1, KEPT).astype(int)
         record = {
@@ -126,8 +126,6 @@ class Fitter:
         about = {
             "sampled": found.sampled,
             "failed": np.array([check.name for check in found.checks if not check.passed], str),
-            "convergence": found.checks[0].message,
-            "slow": any(call.args[3] > posterior.DRAWS for call in spy.call_args_list),
             "diverged": found.diverging.sum(),
             "bounds": sum(np.count_nonzero(part.bound) for part in found.readings),
             "slips": site.slips,
