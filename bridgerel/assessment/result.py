@@ -9,6 +9,7 @@ import xarray as xr
 from bridgerel._types import FilePath
 from bridgerel.bridge.decisions import Target
 from bridgerel.io import netcdf
+from bridgerel.io.files import write_text
 from bridgerel.report import judgement, summary, terminal
 
 if TYPE_CHECKING:
@@ -93,6 +94,20 @@ class Assessment:
     def save(self, path: FilePath) -> None:
         """As NetCDF. The file is replaced whole, or not at all."""
         netcdf.save(path, "assessment", self._groups)
+
+    def report(self, path: FilePath, lang: str | None = None) -> None:
+        """One self-contained HTML file, in `"en"` or `"es"`.
+
+        By default it is in English, or in the language that `--lang` gave a saved assessment.
+        """
+        from bridgerel.report import page
+
+        write_text(path, page.html(self._groups, page.pictures(self._groups, lang), lang))
+
+    def _repr_html_(self) -> str:
+        from bridgerel.report import page
+
+        return page.fragment(self._groups)
 
     def __repr__(self) -> str:
         return terminal.as_text(self.to_dict())

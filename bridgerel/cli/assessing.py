@@ -1,31 +1,19 @@
-"""`assess`, `demo` and `report`."""
+"""`assess`."""
 
-import sys
-import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from bridgerel.bundled import bundled
 from bridgerel.cli import evidence as tests
 from bridgerel.cli.columns import Columns
 from bridgerel.cli.facts import Source, Stated, Survived, is_assessment, read_facts
 from bridgerel.cli.hazard import MeasureName, Site, chosen_hazard
-from bridgerel.cli.options import Json, Seed, show, to_json
+from bridgerel.cli.options import Json
+from bridgerel.cli.reporting import Lang, Out, deliver
 from bridgerel.cli.targets import TargetName, with_target
 from bridgerel.errors import InputError
-from bridgerel.io.files import require_writable, write_bytes, write_text
-
-if TYPE_CHECKING:
-    from bridgerel.assessment.result import Assessment
-
-_Out = Annotated[
-    Path | None,
-    typer.Option(
-        metavar="DIR", help="Receives assessment.nc, summary.json, plots and report.html."
-    ),
-]
+from bridgerel.io.files import require_writable
 
 
 def assess(
@@ -57,7 +45,8 @@ def assess(
     ] = None,
     years: Annotated[float | None, typer.Option(help="The POF's period; 1 by default.")] = None,
     surrogate: Annotated[Path | None, typer.Option(metavar="FILE", help="From `train`.")] = None,
-    out: _Out = None,
+    out: Out = None,
+    lang: Lang = None,
     seed: Annotated[int | None, typer.Option(min=0, help="0, or an assessment's own.")] = None,
     as_json: Json = False,
 ) -> None:
@@ -93,7 +82,7 @@ def assess(
         result = update_saved(saved._groups, known, bridge=loaded, surrogate=surrogate, **settings)
     else:
         result = Model(loaded, surrogate=surrogate).update(*known, **settings)
-    _deliver(result, out, as_json)
+    deliver(result, out, as_json, lang)
 
 
 def _pga(text: str | None) -> float | tuple[float, float] | None:
@@ -106,77 +95,3 @@ def _pga(text: str | None) -> float | tuple[float, float] | None:
         raise InputError(
             f'--pga: "{text}" is not a number in g, or a range such as 0.3:0.5.'
         ) from None
-
-
-def demo(
-    runs: Annotated[
-        int | None,
-        typer.Option(
-            min=20, help="Rebuild the campaign and the surrogate first, with this many runs."
-        ),
-    ] = None,
-    out: _Out = None,
-    seed: Seed = 0,
-    as_json: Json = False,
-) -> None:
-    """Assess the bundled bridge with synthetic test results."""
-    from bridgerel.assessment.gathering import read_evidence
-    from bridgerel.assessment.model import Model
-    from bridgerel.bridge import load_bridge
-    from bridgerel.report.progress import campaign_progress
-    from bridgerel.surrogate.library import build_surrogate, plan_for
-
-    if out:
-        require_writable(out, folder=True)
-    bridge = load_bridge("mexico-2014").model_copy(update={"name": "Mexico 2014, synthetic tests"})
-    if runs is None:
-        model = Model(bridge)
-    else:
-        with tempfile.TemporaryDirectory() as scratch, campaign_progress() as progress:
-            folder = out or Path(scratch)
-            build_surrogate(plan_for(bridge, runs, seed), folder, progress)
-            model = Model(bridge, surrogate=folder / "surrogate.nc")
-    evidence = [
-        read_evidence(kind, bundled("examples/data") / f"{kind}.csv", bridge.evidence.options)
-        for kind in ("rebound", "cores", "rebar", "wim")
-    ]
-    _deliver(model.update(*evidence, seed=seed), out, as_json)
-
-
-def _deliver(result: "Assessment", out: Path | None, as_json: bool) -> None:
-    from bridgerel.report.terminal import as_text
-
-    summary = result.to_dict()
-    if out:
-        from bridgerel.report import page
-
-        pictures = page.pictures(result._groups)
-        html = page.html(result._groups, pictures)
-        result.save(out / "assessment.nc")
-        write_text(out / "summary.json", to_json(summary) + "\n")
-        for kind, png in pictures.items():
-            write_bytes(out / f"{kind}.png", png)
-        write_text(out / "report.html", html)
-    show(as_json, summary, as_text(summary))
-    for check in summary["checks"]:
-        if as_json and not check["passed"]:
-            print(f"Check failed, {check['name']}: {check['message']}", file=sys.stderr)
-    saved = (
-        f"Saved in {out}: open report.html." if out else "For plots and a report, add --out DIR."
-    )
-    print(saved, file=sys.stderr)
-
-
-def report(
-    assessment: Annotated[Path, typer.Argument(help="An assessment.nc.")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.")],
-    as_json: Json = False,
-) -> None:
-    """Write the HTML report of a saved assessment."""
-    from bridgerel.io import netcdf
-    from bridgerel.report import page
-
-    require_writable(out, inputs=[assessment])
-    groups = netcdf.load(assessment, "assessment")
-    write_text(out, page.html(groups, page.pictures(groups)))
-    show(as_json, {"file": str(out)}, f"Wrote {out}.")

@@ -68,9 +68,9 @@ def deck_figures(groups: Mapping[str, xr.Dataset], states: Mapping[str, Any]) ->
         "elements": maps["updated"]["pof"],
         "system": states["system"]["updated"] | others,
         "trucks": int(maxima["trucks"].sel(stage="updated")),
-        "years": maxima.sizes["year"],
         "map": {axis: elements[axis].to_numpy().tolist() for axis in "xy"} | maps,
         "maxima": {
+            "years": maxima.sizes["year"],
             "family": maxima.attrs["family"],
             "return_period": int(maxima.attrs["return_period"]),
             "weakest": [n + 1 for n in divmod(index, elements.sizes["y"])],

@@ -45,7 +45,7 @@ def deck_tables(summary: Mapping[str, Any]) -> list[tuple[str, TextTable]]:
     """Each with its title. Another structure has none."""
     if "map" not in summary:
         return []
-    maxima, years = summary["maxima"], summary["years"]
+    maxima, years = summary["maxima"], summary["maxima"]["years"]
     return [
         (
             f"Updated POF (and β) of each element, {summary['reference']}. Above, element is the "

@@ -1,9 +1,7 @@
-"""Prior against updated: the POFs, the parameters and the fragility curves.
-
-The prior is grey and dashed or open, so the plots also read in greyscale.
-"""
+"""Prior against updated: the POFs, the parameters and the fragility curves."""
 
 import math
+import textwrap
 from collections.abc import Callable
 from typing import Any
 
@@ -16,12 +14,14 @@ from scipy.ndimage import gaussian_filter1d
 
 from bridgerel._types import Array
 from bridgerel.errors import InputError, suggest
+from bridgerel.report import judgement
 from bridgerel.report.deck_plots import DECK_PLOTS
+from bridgerel.report.inputs import label
+from bridgerel.report.language import Language
 from bridgerel.report.monitor_plots import MONITOR_PLOTS
+from bridgerel.report.style import COLOUR, DASH, Plot, literal
 from bridgerel.report.summary import STAGES, Groups, limit_states, moved
 
-_COLOUR = {"prior": "#808080", "updated": "#0b4f8a"}
-_DASH: dict[str, Any] = {"prior": "--", "updated": "-"}
 _WITHOUT_EVIDENCE = ["fc_mean", "fy_mean", "truck_mean"]
 
 
@@ -31,37 +31,56 @@ def _panels(figure: Figure, count: int, height: float, gap: float) -> list[Axes]
     total = rows * height + 0.55
     figure.set_size_inches(9, total)
     spacing = {"hspace": gap / (height - gap), "wspace": 0.14, "left": 0.09, "right": 0.98}
-    grid = figure.add_gridspec(rows, 3, top=1 - 0.65 / total, bottom=0.5 / total, **spacing)
+    grid = figure.add_gridspec(
+        rows, min(count, 3), top=1 - 0.65 / total, bottom=0.62 / total, **spacing
+    )
     panels = [figure.add_subplot(grid[index]) for index in range(count)]
     for axes in panels:
         axes.spines[["top", "right"]].set_visible(False)
     return panels
 
 
-def _title(figure: Figure, text: str) -> None:
+def _title(figure: Figure, key: str, say: Language) -> None:
     top = 1 - 0.1 / figure.get_figheight()
-    figure.text(0.02, top, text, va="top", fontsize=12)
-    keys = [Line2D([], [], color=_COLOUR[stage], linestyle=_DASH[stage]) for stage in STAGES]
-    figure.legend(keys, STAGES, loc="upper right", ncols=2, frameon=False)
+    figure.text(0.02, top, say.text(key), va="top", fontsize=12)
+    keys = [Line2D([], [], color=COLOUR[stage], linestyle=DASH[stage]) for stage in STAGES]
+    figure.legend(
+        keys, [say.text(stage) for stage in STAGES], loc="upper right", ncols=2, frameon=False
+    )
 
 
-def _pof(figure: Figure, groups: Groups) -> None:
+def _mark_target(axes: Axes, groups: Groups, states: list[str], say: Language) -> None:
+    """Only if it is for the period of these POFs."""
+    found = judgement.verdict(groups, judgement.stated(groups).target)
+    if found and found["met"] is not None and found["years"] == judgement.own_period(groups):
+        pof, row = found["target"]["pof"], states.index(found["limit_state"])
+        axes.plot([pof, pof], [row - 0.45, row + 0.45], color="black", linewidth=2.5)
+        place = {"xytext": (0, 2), "textcoords": "offset points"}
+        axes.annotate(say.text("target"), (pof, row - 0.45), ha="center", fontsize=9, **place)
+
+
+def _pof(figure: Figure, groups: Groups, say: Language) -> None:
     states = limit_states(groups)
-    figure.set_size_inches(9, 4.2)
-    axes = figure.add_axes((0.1, 0.13, 0.87, 0.75))
+    names = [literal(say.name(name), 24) for name in states]
+    height, left = 1.3 + 0.36 * len(states), 0.04 + 0.009 * max(map(len, names))
+    figure.set_size_inches(9, height)
+    axes = figure.add_axes((left, 0.55 / height, 0.97 - left, 1 - 1.0 / height))
     for row, both in enumerate(states.values()):
         for stage, offset in zip(STAGES, (-0.16, 0.16), strict=True):
-            side, colour = both[stage], _COLOUR[stage]
+            side, colour = both[stage], COLOUR[stage]
             lower, mean, upper = (max(side[key], 1e-15) for key in ("lower", "pof", "upper"))
-            axes.plot([lower, upper], [row + offset] * 2, color=colour, linestyle=_DASH[stage])
+            axes.plot([lower, upper], [row + offset] * 2, color=colour, linestyle=DASH[stage])
             face = "white" if stage == "prior" else colour
             axes.plot(mean, row + offset, "o", color=colour, markerfacecolor=face)
-    axes.set(xscale="log", xlabel=f"Probability of failure {groups['/'].attrs['reference']}")
-    axes.set_yticks(range(len(states)), list(states))
-    axes.invert_yaxis()
+    _mark_target(axes, groups, list(states), say)
+    when = literal(say(groups["/"].attrs["reference"]), 90)
+    axes.set(xscale="log", xlabel=f"{say.text('pof_axis')} {when}", ylim=(len(states) - 0.4, -0.6))
+    axes.set_yticks(range(len(states)), names)
+    if np.ptp(np.log10(axes.get_xlim())) > 2:
+        axes.minorticks_off()  # they cost more than all the rest
     axes.grid(axis="x", alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
-    _title(figure, "Mean POF and 90 % credible interval")
+    _title(figure, "plot_pof", say)
 
 
 def _density(draws: Array) -> tuple[Array, Array]:
@@ -70,63 +89,66 @@ def _density(draws: Array) -> tuple[Array, Array]:
     return (edges[1:] + edges[:-1]) / 2, gaussian_filter1d(heights, 4)
 
 
-def _parameters(figure: Figure, groups: Groups) -> None:
+def _parameters(figure: Figure, groups: Groups, say: Language) -> None:
     names = moved(groups) or [name for name in _WITHOUT_EVIDENCE if name in groups["/prior"]]
-    for axes, name in zip(_panels(figure, len(names), 1.8, 0.6), names, strict=True):
+    for axes, name in zip(_panels(figure, len(names), 1.55, 0.72), names, strict=True):
         for stage, group in zip(STAGES, ("/prior", "/posterior"), strict=True):
             x, density = _density(groups[group][name].to_numpy().ravel())
-            axes.plot(x, density, color=_COLOUR[stage], linestyle=_DASH[stage])
-            axes.fill_between(x, density, color=_COLOUR[stage], alpha=0.15, linewidth=0)
-        about = groups["/prior"][name].attrs
-        unit = f" ({about['units']})" if about["units"] else ""
-        axes.set(xlabel=about["long_name"] + unit, yticks=[], ylim=(0, None))
+            axes.plot(x, density, color=COLOUR[stage], linestyle=DASH[stage])
+            axes.fill_between(x, density, color=COLOUR[stage], alpha=0.15, linewidth=0)
+        lines = textwrap.wrap(label(groups["/prior"][name], say), 34, max_lines=2, placeholder="…")
+        axes.set_xlabel("\n".join(map(literal, lines)), labelpad=2)
+        axes.set(yticks=[], ylim=(0, None))
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.spines["left"].set_visible(False)
-    _title(figure, "Probability densities of the parameters")
+    _title(figure, "plot_parameters", say)
 
 
-def _fragility(figure: Figure, groups: Groups) -> None:
+def _fragility(figure: Figure, groups: Groups, say: Language) -> None:
     curves = groups["/fragility"]
     names, intensity = curves["limit_state"].to_numpy(), curves["intensity"].to_numpy()
     rounded = (step * 10.0**power for power in range(-2, 7) for step in (1, 3))
     ticks = [tick for tick in rounded if intensity[0] <= tick <= intensity[-1]]
     attrs = groups["/"].attrs
+    measure = f"{say.name(attrs['measure'])} ({attrs.get('measure_unit', 'g')})"
     for index, (axes, name) in enumerate(
         zip(_panels(figure, len(names), 2.9, 0.85), names, strict=True)
     ):
         for stage in STAGES:
-            own, colour = curves.sel(stage=stage, limit_state=name), _COLOUR[stage]
+            own, colour = curves.sel(stage=stage, limit_state=name), COLOUR[stage]
             axes.fill_between(
                 intensity, own["lower"], own["upper"], color=colour, alpha=0.2, linewidth=0
             )
-            axes.plot(intensity, own["mean"], color=colour, linestyle=_DASH[stage])
+            axes.plot(intensity, own["mean"], color=colour, linestyle=DASH[stage])
         axes.set(xscale="log", yscale="log", ylim=(1e-5, 1.5), xlim=(intensity[0], intensity[-1]))
-        axes.set_title(name, fontsize=11, y=1)
-        axes.set_xlabel(f"{attrs['measure']} ({attrs.get('measure_unit', 'g')})", labelpad=1)
+        axes.set_title(literal(say.name(name), 28), fontsize=11, y=1)
+        axes.set_xlabel(measure, labelpad=1)
         axes.minorticks_off()
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         levels = np.arange(-5, 1)
         axes.set_yticks(
             10.0**levels, ["" if index % 3 else f"$10^{{{level}}}$" for level in levels]
         )
-        axes.set_ylabel("" if index % 3 else "Probability of failure", labelpad=1)
+        axes.set_ylabel("" if index % 3 else say.text("pof_axis"), labelpad=1)
         axes.grid(alpha=0.3)
-    _title(figure, "Fragility curves, with 90 % credible bands")
+    _title(figure, "plot_fragility", say)
 
 
-PLOTS = {"pof": _pof, "parameters": _parameters, "fragility": _fragility}
+_PLOTS: dict[str, Plot] = {"pof": _pof, "parameters": _parameters, "fragility": _fragility}
 
 
-def available(groups: Groups) -> dict[str, Callable[[Figure, Groups], None]]:
+def available(groups: Groups) -> dict[str, Plot]:
     if "/gauges" in groups:
         return {**MONITOR_PLOTS, **({"parameters": _parameters} if moved(groups) else {})}
-    own = {k: plot for k, plot in PLOTS.items() if k != "fragility" or "/fragility" in groups}
+    own = {k: plot for k, plot in _PLOTS.items() if k != "fragility" or "/fragility" in groups}
     return own | (DECK_PLOTS if "/elements" in groups else {})
 
 
-def draw(kind: str, groups: Groups, new_figure: Callable[[], Any] = Figure) -> Figure:
+def draw(
+    kind: str, groups: Groups, new_figure: Callable[[], Any] = Figure, say: Language | None = None
+) -> Figure:
     if kind not in (plots := available(groups)):
         raise InputError(f'there is no plot "{kind}". {suggest(kind, plots)}')
     figure: Figure = new_figure()
-    plots[kind](figure, groups)
+    plots[kind](figure, groups, say or Language())
     return figure

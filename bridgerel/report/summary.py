@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from bridgerel._types import Array
 from bridgerel.report import judgement
@@ -13,7 +14,7 @@ from bridgerel.report.estimates import INTERVAL, STAGES, interval, pof_figures
 from bridgerel.report.judgement import Groups
 from bridgerel.report.monitor_summary import with_monitoring
 
-__all__ = ["INTERVAL", "STAGES", "Groups", "limit_states", "moved", "summarise"]
+__all__ = ["INTERVAL", "STAGES", "Groups", "evidence_groups", "limit_states", "moved", "summarise"]
 
 _JSON_FORMAT = 1
 _NOTABLE = 1.1  # a POF that moves by a smaller factor has changed little
@@ -123,15 +124,17 @@ def _what_changed(groups: Groups, states: Mapping[str, Any], has_evidence: bool)
     )
 
 
+def evidence_groups(groups: Groups) -> list[xr.Dataset]:
+    paths = (path for path in groups if path.startswith("/evidence/"))
+    return [groups[path] for path in sorted(paths, key=lambda path: (len(path), path))]
+
+
 def summarise(groups: Groups) -> dict[str, Any]:
     attrs, states = groups["/"].attrs, limit_states(groups)
-    numbered = sorted(
-        (path for path in groups if path.startswith("/evidence/")), key=lambda p: (len(p), p)
-    )
     evidence = [
-        {key: groups[path].attrs[key] for key in ("kind", "source", "sha256")}
-        | {"rows": groups[path].sizes["row"]}
-        for path in numbered
+        {key: group.attrs[key] for key in ("kind", "source", "sha256")}
+        | {"rows": group.sizes["row"]}
+        for group in evidence_groups(groups)
     ]
     summary = {
         "format": _JSON_FORMAT,

@@ -53,7 +53,7 @@ def pof_cells(side: Mapping[str, Any]) -> list[str]:
     return [probability(side["pof"]), interval, index(side["beta"])]
 
 
-def _figure(value: float) -> str:
+def figure(value: float) -> str:
     return (
         f"{value:,.0f}"
         if abs(value) >= 99.95
@@ -102,7 +102,7 @@ def contribution_table(summary: Mapping[str, Any]) -> TextTable | None:
         if not sum(own["shares"]) + own.get("above", 0):
             return ["–"] * (2 + len(shares))
         lower, median, upper = (
-            f"> {found['edges'][-1]:g}" if own[key] is None else _figure(own[key])
+            f"> {found['edges'][-1]:g}" if own[key] is None else figure(own[key])
             for key in ("lower", "median", "upper")
         )
         return [median, f"{lower} – {upper}", *(f"{own[key]:.1%}" for key in shares)]
@@ -121,7 +121,7 @@ def parameter_table(summary: Mapping[str, Any], names: list[str]) -> TextTable:
         rows.append([f"{name} ({parameter['unit']})" if parameter["unit"] else name])
         for side in (parameter[stage] for stage in STAGES):
             rows[-1] += [
-                _figure(side["mean"]),
-                f"{_figure(side['lower'])} – {_figure(side['upper'])}",
+                figure(side["mean"]),
+                f"{figure(side['lower'])} – {figure(side['upper'])}",
             ]
     return TextTable(["", "Prior", "90 % interval", "Updated", "90 % interval"], rows)

@@ -1,0 +1,110 @@
+"""`demo` and `report`, and how every assessment is printed and saved."""
+
+import sys
+import tempfile
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from bridgerel.bundled import bundled
+from bridgerel.cli.options import Json, Seed, show, to_json
+from bridgerel.io.files import require_writable, write_bytes, write_text
+
+if TYPE_CHECKING:
+    from bridgerel.assessment.result import Assessment
+
+
+class _Code(StrEnum):
+    en = "en"
+    es = "es"
+
+
+Out = Annotated[
+    Path | None,
+    typer.Option(
+        metavar="DIR", help="Receives assessment.nc, summary.json, plots and report.html."
+    ),
+]
+Lang = Annotated[
+    _Code | None, typer.Option(case_sensitive=False, help="Of the report and its plots.")
+]
+
+
+def demo(
+    runs: Annotated[
+        int | None,
+        typer.Option(
+            min=20, help="Rebuild the campaign and the surrogate first, with this many runs."
+        ),
+    ] = None,
+    out: Out = None,
+    lang: Lang = None,
+    seed: Seed = 0,
+    as_json: Json = False,
+) -> None:
+    """Assess the bundled bridge with synthetic test results."""
+    from bridgerel.assessment.gathering import read_evidence
+    from bridgerel.assessment.model import Model
+    from bridgerel.bridge import load_bridge
+    from bridgerel.report.progress import campaign_progress
+    from bridgerel.surrogate.library import build_surrogate, plan_for
+
+    if out:
+        require_writable(out, folder=True)
+    bridge = load_bridge("mexico-2014").model_copy(update={"name": "Mexico 2014, synthetic tests"})
+    if runs is None:
+        model = Model(bridge)
+    else:
+        with tempfile.TemporaryDirectory() as scratch, campaign_progress() as progress:
+            folder = out or Path(scratch)
+            build_surrogate(plan_for(bridge, runs, seed), folder, progress)
+            model = Model(bridge, surrogate=folder / "surrogate.nc")
+    evidence = [
+        read_evidence(kind, bundled("examples/data") / f"{kind}.csv", bridge.evidence.options)
+        for kind in ("rebound", "cores", "rebar", "wim")
+    ]
+    deliver(model.update(*evidence, seed=seed), out, as_json, lang)
+
+
+def deliver(result: "Assessment", out: Path | None, as_json: bool, lang: str | None = None) -> None:
+    from bridgerel.report.terminal import as_text
+
+    summary = result.to_dict()
+    if out:
+        from bridgerel.report import page
+
+        if lang:  # kept in the file, for whatever writes its report again
+            result._groups["/"] = result._groups["/"].assign_attrs(language=str(lang))
+        pictures = page.pictures(result._groups)
+        html = page.html(result._groups, pictures)
+        result.save(out / "assessment.nc")
+        write_text(out / "summary.json", to_json(summary) + "\n")
+        for kind, png in pictures.items():
+            write_bytes(out / f"{kind}.png", png)
+        write_text(out / "report.html", html)
+    show(as_json, summary, as_text(summary))
+    for check in summary["checks"]:
+        if as_json and not check["passed"]:
+            print(f"Check failed, {check['name']}: {check['message']}", file=sys.stderr)
+    saved = (
+        f"Saved in {out}: open report.html." if out else "For plots and a report, add --out DIR."
+    )
+    print(saved, file=sys.stderr)
+
+
+def report(
+    assessment: Annotated[Path, typer.Argument(help="An assessment.nc.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The HTML file to write.")],
+    lang: Lang = None,
+    as_json: Json = False,
+) -> None:
+    """Write the HTML report of a saved assessment."""
+    from bridgerel.io import netcdf
+    from bridgerel.report import page
+
+    require_writable(out, inputs=[assessment])
+    groups = netcdf.load(assessment, "assessment")
+    write_text(out, page.html(groups, page.pictures(groups, lang), lang))
+    show(as_json, {"file": str(out)}, f"Wrote {out}.")
