@@ -15,6 +15,7 @@ from bridgerel.report.estimates import STAGES
 from bridgerel.report.judgement import Groups, governing
 from bridgerel.report.language import Language
 from bridgerel.report.svg import BLUE, DASHED, GREY, INK, Axis, Canvas, Chart, Drawing
+from bridgerel.report.tables import TextTable, money
 
 _CONDITION = ("bar_loss", "spiral_loss", "pitch_ratio", "cover_ratio")
 _STROKES: dict[str, dict[str, Any]] = {
@@ -97,7 +98,7 @@ def interaction(groups: Groups, bridge: Mapping[str, Any], say: Language) -> Dra
     low, high = min(p.min() for p in forces), max(p.max() for p in forces)
     x = Axis(say.text("moment_axis"), 0, 1.05 * max(m.max() for m in moments))
     margin = 0.03 * (high - low)
-    chart = Chart(660, 340, x, Axis(say.text("axial_axis"), low - margin, high + margin), 170)
+    chart = Chart(660, 380, x, Axis(say.text("axial_axis"), low - margin, high + margin), 170)
     key, rows = chart.right + 16, iter(range(24, 300, 20))
     for stage, diagram in zip(STAGES, diagrams, strict=True):
         chart.curve(diagram.moment, diagram.axial, **_STROKES[stage])
@@ -120,6 +121,20 @@ def interaction(groups: Groups, bridge: Mapping[str, Any], say: Language) -> Dra
             key + 30, row + 4, label if len(label) < 22 else label.rpartition("= ")[2], "start"
         )
     return Drawing(chart, _interaction_caption(groups, say))
+
+
+def demand_table(groups: Groups, say: Language) -> TextTable | None:
+    """The figures behind the interaction diagram's marks."""
+    if "/demands" not in groups:
+        return None
+    demands, interval, rows = groups["/demands"], say("90 % interval"), []
+    for intensity in demands["intensity"].to_numpy():
+        rows.append([f"{intensity:g}"])
+        for force in ("P", "moment"):
+            lower, median, upper = map(money, demands[force].sel(intensity=intensity).values)
+            rows[-1] += [median, f"{lower} – {upper}"]
+    forces = [say.text("peak_axial"), interval, say.text("peak_moment"), interval]
+    return TextTable([f"{groups['/'].attrs['measure']} (g)", *forces], rows)
 
 
 def shares(sources: Mapping[str, float], state: str, say: Language) -> Drawing:

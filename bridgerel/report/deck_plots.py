@@ -61,7 +61,7 @@ def _gumbel_paper(axes: Axes, own: xr.Dataset, used: str, say: Language) -> None
         best, lower, upper = own["fit"].sel(family=family).to_numpy()
         label = say.name(family) + say.text("used") * (family == used)
         axes.plot(reduced, Gev(*best[:3]).at_variate(reduced), color=colour, ls=dash, label=label)
-        axes.plot([top + 0.15 * offset] * 2, [lower[3], upper[3]], color=colour)
+        axes.plot([top + 0.15 * offset] * 2, [lower[3], upper[3]], color=colour, ls=dash)
     periods = np.array([2, 10, 100, period])
     axes.set_xticks(-np.log(-np.log1p(-1 / periods)), [f"{years:,}" for years in periods])
     axes.spines[["top", "right"]].set_visible(False)

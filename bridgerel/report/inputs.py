@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,8 @@ def _readings(group: xr.Dataset, say: Language) -> Iterator[str]:
                 yield f"{say.name(name)}: {figure(values.mean())} {span} {unit}".rstrip()
     if group.attrs["kind"] not in _FACTS:
         options = json.loads(group.attrs.get("options", "{}"))
+        if not options.get("curve"):
+            options.pop("curve_error", None)
         if stated := [f"{key} = {_stated(v)}" for key, v in options.items() if _is_set(v)]:
             yield ", ".join(stated)
 
@@ -80,7 +83,8 @@ def evidence_table(groups: Groups, summary: Mapping[str, Any], say: Language) ->
             for own in [gauge["stress"]]
         )
         source = groups["/gauges"].attrs["source"]
-        rows.insert(0, [say.text("strain"), source, f"{count:,}", "\n".join(lines)])
+        stresses = "\n".join([say.text("as_stress"), *lines])
+        rows.insert(0, [say.text("strain"), source, f"{count:,}", stresses])
     return TextTable([say.text(key) for key in ("kind", "source", "rows", "values")], rows)
 
 
@@ -104,6 +108,8 @@ def model_assumptions(groups: Groups, summary: Mapping[str, Any], say: Language)
 
 def prior_table(groups: Groups, say: Language) -> TextTable:
     def stated(prior: str) -> str:
+        with suppress(ValueError):
+            return say.text("known", value=float(prior))
         return say(prior) if "follows from" in prior or ", 90 % from " in prior else prior
 
     return TextTable(
@@ -125,13 +131,12 @@ def input_table(groups: Groups, say: Language) -> TextTable:
         for key, value in content.items() if nested else [(table, content)]:
             if _is_set(value):
                 about = known.get(f"{table}.{key}" if nested else key, ["", "", ""])
-                rows.append([heading, f"{key} = {_stated(value)} {about[2]}", say.pick(about)])
+                rows.append([heading, say.pick(about), f"{key} = {_stated(value)} {about[2]}"])
                 heading = ""
     for key, value in json.loads(attrs.get("additions", "{}")).items():
         if _is_set(value):
-            rows.append(["", f"{key} = {_stated(value)}", say.text("added")])
-    rows.sort(key=lambda row: not row[1].startswith("service_life ="))
-    return TextTable([say.text(key) for key in ("table", "stated", "input")], rows)
+            rows.append(["", say.text("added"), f"{key} = {_stated(value)}"])
+    return TextTable([say.text(key) for key in ("table", "input", "stated")], rows)
 
 
 def hashes(groups: Groups, say: Language) -> list[tuple[str, str]]:

@@ -6,6 +6,7 @@ message, is an English sentence with its figures in it: `words/es.toml` has the 
 
 import re
 import tomllib
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -15,10 +16,11 @@ from bridgerel.errors import InputError
 LANGUAGES = ("en", "es")
 UNTRANSLATED = "[en inglés: {}]"
 
-_SLOT = re.compile(r"\{([nuiwt])\}")
+_SLOT = re.compile(r"\{([nuxiwt])\}")
 _TAKES = {
     "n": r"[-+−]?\d(?:[\d.,]*\d)?(?:e[-+]?\d+)?%?",
     "u": r"(?:(?!\. [A-Z]).)+?",
+    "x": r"(?:(?!\. [A-Z]).)+?",
     "i": r"[^\s,;]+?",
     "w": r"(?:(?!\. |, and |; ).)+?",
     "t": r".+?",
@@ -107,12 +109,11 @@ class Language:
         return None
 
     def _matched(self, text: str) -> str | None:
+        fill: dict[str, Callable[[str], str | None]]
+        fill = {"n": str, "u": str, "x": self.name, "i": _words, "w": _words, "t": self._phrase}
         for pattern, kinds, spanish in _patterns():
             if match := pattern.fullmatch(text):
-                values = [
-                    self._phrase(value) if kind == "t" else _words(value) if kind in "iw" else value
-                    for kind, value in zip(kinds, match.groups(), strict=True)
-                ]
+                values = [fill[k](value) for k, value in zip(kinds, match.groups(), strict=True)]
                 if None not in values:
                     return spanish.format(*values)
         return None

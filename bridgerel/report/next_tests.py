@@ -1,7 +1,9 @@
 """The page's part on what `plan` stored: the sources of doubt, and the worth of each test."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from bridgerel.report import charts
 from bridgerel.report.judgement import Groups
@@ -12,11 +14,11 @@ from bridgerel.report.tables import TextTable, money
 
 @dataclass(frozen=True)
 class NextTests:
-    choice: str
     advice: str
+    options: TextTable
+    notes: list[str]
     chart: Drawing | None
     shares: TextTable
-    options: TextTable
 
 
 def next_tests(groups: Groups, say: Language) -> NextTests | None:
@@ -33,19 +35,25 @@ def next_tests(groups: Groups, say: Language) -> NextTests | None:
         ],
     )
     sums = ("cost", "value", "value_error")
+
+    def cells(name: str, option: Mapping[str, Any]) -> list[str]:
+        amounts = (money(option[key]) if key in option else "–" for key in sums)
+        return [name, *amounts, f"{option['narrowing']:z.1%}"]
+
     options = TextTable(
         [
             say.text("option"),
             *(say.text(key) + f" ({currency})" * bool(currency) for key in sums),
             say.text("narrowing"),
         ],
-        [
-            [say(each["name"]), *(money(each[key]) for key in sums), f"{each['narrowing']:z.0%}"]
-            for each in plan["options"]
-        ],
+        [cells(say.name(each["name"]), each) for each in plan["options"]],
     )
-    choice = say.text("best", name=say(plan["best"])) if plan["best"] else say.text("no_best")
+    if records := plan.get("records"):
+        options.rows.append(cells(say.text("more_records"), records))
     worth = f"{money(plan['perfect_information'])} {currency}".strip()
-    advice = [say(plan["advice"]), say.text("perfect", value=worth)]
+    notes = [
+        f"{say.text('options_caption', state=say.name(state))} {say.text('perfect', value=worth)}",
+        *map(say, [*plan.get("assumptions", ()), *plan.get("notes", ())]),
+    ]
     chart = charts.shares(doubt[state], state, say) if state in doubt else None
-    return NextTests(choice, " ".join(advice), chart, shares, options)
+    return NextTests(say(plan["advice"]), options, notes, chart, shares)

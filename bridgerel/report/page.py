@@ -112,6 +112,7 @@ def html(groups: Groups, rendered: Mapping[str, bytes], lang: str | None = None)
             for title, table in deck_tables(summary)
         ],
         "interaction": charts.interaction(groups, bridge, say),
+        "demands": charts.demand_table(groups, say),
         "plan": next_tests(groups, say),
         "assumptions": inputs.model_assumptions(groups, summary, say),
         "priors": inputs.prior_table(groups, say),

@@ -25,6 +25,11 @@ from bridgerel.report.summary import STAGES, Groups, limit_states, moved
 _WITHOUT_EVIDENCE = ["fc_mean", "fy_mean", "truck_mean"]
 
 
+def _power(exponent: int) -> str:
+    """Of ten. Matplotlib's own would load its parser of formulas, which is slow."""
+    return "10" + str(exponent).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
+
+
 def _panels(figure: Figure, count: int, height: float, gap: float) -> list[Axes]:
     """Three to a row, with the margins set in inches: a layout engine would double the time."""
     rows = math.ceil(count / 3)
@@ -35,28 +40,32 @@ def _panels(figure: Figure, count: int, height: float, gap: float) -> list[Axes]
         rows, min(count, 3), top=1 - 0.65 / total, bottom=0.62 / total, **spacing
     )
     panels = [figure.add_subplot(grid[index]) for index in range(count)]
-    for axes in panels:
+    for axes in panels:  # a label that is placed here need not measure the ticks
+        axes.xaxis.set_label_coords(0.5, -0.29 / (height - gap))
+        axes.yaxis.set_label_coords(-0.065 * min(count, 3), 0.5)
         axes.spines[["top", "right"]].set_visible(False)
     return panels
 
 
-def _title(figure: Figure, key: str, say: Language) -> None:
+def _title(figure: Figure, key: str, say: Language, *more: Line2D) -> None:
     top = 1 - 0.1 / figure.get_figheight()
     figure.text(0.02, top, say.text(key), va="top", fontsize=12)
-    keys = [Line2D([], [], color=COLOUR[stage], linestyle=DASH[stage]) for stage in STAGES]
+    keys = [
+        Line2D([], [], color=COLOUR[stage], ls=DASH[stage], label=say.text(stage))
+        for stage in STAGES
+    ]
     figure.legend(
-        keys, [say.text(stage) for stage in STAGES], loc="upper right", ncols=2, frameon=False
+        handles=[*keys, *more], loc="upper right", ncols=3, frameon=False, markerscale=0.6
     )
 
 
-def _mark_target(axes: Axes, groups: Groups, states: list[str], say: Language) -> None:
+def _mark_target(axes: Axes, groups: Groups, states: list[str], say: Language) -> list[Line2D]:
     """Only if it is for the period of these POFs."""
     found = judgement.verdict(groups, judgement.stated(groups).target)
     if found and found["met"] is not None and found["years"] == judgement.own_period(groups):
         pof, row = found["target"]["pof"], states.index(found["limit_state"])
-        axes.plot([pof, pof], [row - 0.45, row + 0.45], color="black", linewidth=2.5)
-        place = {"xytext": (0, 2), "textcoords": "offset points"}
-        axes.annotate(say.text("target"), (pof, row - 0.45), ha="center", fontsize=9, **place)
+        return axes.plot(pof, row, "k|", markersize=20, mew=2.5, label=say.text("target"))
+    return []
 
 
 def _pof(figure: Figure, groups: Groups, say: Language) -> None:
@@ -72,15 +81,18 @@ def _pof(figure: Figure, groups: Groups, say: Language) -> None:
             axes.plot([lower, upper], [row + offset] * 2, color=colour, linestyle=DASH[stage])
             face = "white" if stage == "prior" else colour
             axes.plot(mean, row + offset, "o", color=colour, markerfacecolor=face)
-    _mark_target(axes, groups, list(states), say)
+    target = _mark_target(axes, groups, list(states), say)
     when = literal(say(groups["/"].attrs["reference"]), 90)
     axes.set(xscale="log", xlabel=f"{say.text('pof_axis')} {when}", ylim=(len(states) - 0.4, -0.6))
     axes.set_yticks(range(len(states)), names)
-    if np.ptp(np.log10(axes.get_xlim())) > 2:
-        axes.minorticks_off()  # they cost more than all the rest
+    low, high = np.log10(axes.get_xlim())
+    if high - low > 2:
+        levels = np.arange(math.ceil(low), min(math.floor(high), 0) + 1)
+        axes.minorticks_off()
+        axes.set_xticks(10.0**levels, [_power(level) for level in levels])
     axes.grid(axis="x", alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
-    _title(figure, "plot_pof", say)
+    _title(figure, "plot_pof", say, *target)
 
 
 def _density(draws: Array) -> tuple[Array, Array]:
@@ -97,8 +109,10 @@ def _parameters(figure: Figure, groups: Groups, say: Language) -> None:
             axes.plot(x, density, color=COLOUR[stage], linestyle=DASH[stage])
             axes.fill_between(x, density, color=COLOUR[stage], alpha=0.15, linewidth=0)
         lines = textwrap.wrap(label(groups["/prior"][name], say), 34, max_lines=2, placeholder="…")
-        axes.set_xlabel("\n".join(map(literal, lines)), labelpad=2)
-        axes.set(yticks=[], ylim=(0, None))
+        axes.set_xlabel("\n".join(map(literal, lines)))
+        axes.set_title("", y=1)  # or else it is placed by measuring the panel
+        axes.set_ylim(bottom=0)
+        axes.yaxis.set_visible(False)
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.spines["left"].set_visible(False)
     _title(figure, "plot_parameters", say)
@@ -107,7 +121,8 @@ def _parameters(figure: Figure, groups: Groups, say: Language) -> None:
 def _fragility(figure: Figure, groups: Groups, say: Language) -> None:
     curves = groups["/fragility"]
     names, intensity = curves["limit_state"].to_numpy(), curves["intensity"].to_numpy()
-    rounded = (step * 10.0**power for power in range(-2, 7) for step in (1, 3))
+    steps = (1, 3) if intensity[-1] > 20 * intensity[0] else (1, 2, 3, 5, 7)
+    rounded = (step * 10.0**power for power in range(-2, 7) for step in steps)
     ticks = [tick for tick in rounded if intensity[0] <= tick <= intensity[-1]]
     attrs = groups["/"].attrs
     measure = f"{say.name(attrs['measure'])} ({attrs.get('measure_unit', 'g')})"
@@ -122,14 +137,12 @@ def _fragility(figure: Figure, groups: Groups, say: Language) -> None:
             axes.plot(intensity, own["mean"], color=colour, linestyle=DASH[stage])
         axes.set(xscale="log", yscale="log", ylim=(1e-5, 1.5), xlim=(intensity[0], intensity[-1]))
         axes.set_title(literal(say.name(name), 28), fontsize=11, y=1)
-        axes.set_xlabel(measure, labelpad=1)
+        axes.set_xlabel(measure)
         axes.minorticks_off()
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         levels = np.arange(-5, 1)
-        axes.set_yticks(
-            10.0**levels, ["" if index % 3 else f"$10^{{{level}}}$" for level in levels]
-        )
-        axes.set_ylabel("" if index % 3 else say.text("pof_axis"), labelpad=1)
+        axes.set_yticks(10.0**levels, ["" if index % 3 else _power(level) for level in levels])
+        axes.set_ylabel("" if index % 3 else say.text("pof_axis"))
         axes.grid(alpha=0.3)
     _title(figure, "plot_fragility", say)
 

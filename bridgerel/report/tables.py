@@ -12,6 +12,15 @@ class TextTable:
     header: list[str]
     rows: list[list[str]]
 
+    def parts(self, width: int) -> list["TextTable"]:
+        """Narrower tables, each with the first column and up to `width` of the others."""
+        lines = [self.header, *self.rows]
+        cut = (
+            [[line[0], *line[start : start + width]] for line in lines]
+            for start in range(1, len(self.header), width)
+        )
+        return [TextTable(header, rows) for header, *rows in cut]
+
 
 def probability(value: float) -> str:
     """Two digits, which is all that a POF is good for."""
