@@ -3,6 +3,7 @@
 import warnings
 from typing import Any
 
+import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
@@ -41,6 +42,7 @@ def plot_predictive(groups: Groups, stage: str) -> Figure:
             data,
             group=f"{stage}_predictive",
             kind="ecdf",
+            num_samples=groups[f"/{stage}_predictive"].sizes["draw"],  # or it picks some at random
             backend="matplotlib",
             visuals={"observed_dist": {}},
             col_wrap=columns,
@@ -49,8 +51,17 @@ def plot_predictive(groups: Groups, stage: str) -> Figure:
         figure = made.viz["figure"].item()
     for panel, (name, values) in zip(figure.axes, observed.items(), strict=False):
         unit = values.attrs["units"]
-        panel.set(title="", ylabel="Share of readings below")
+        # A vague calibration predicts a few absurd readings, which must not set the scale.
+        low, high = np.quantile(groups[f"/{stage}_predictive"][name], (0.005, 0.98))
+        low, high = min(low, float(values.min())), max(high, float(values.max()))
+        margin = 0.08 * (high - low)
+        panel.set(title="", ylabel="Cumulative share", xlim=(low - margin, high + margin))
+        panel.set_yticks([0, 0.5, 1], ["0", "0.5", "1"])
+        panel.spines["left"].set_visible(True)
+        panel.locator_params(axis="x", nbins=5)
         panel.set_xlabel(f"{name} ({unit})" if unit else str(name), parse_math=False)
+    for spare in figure.axes[len(observed) :]:
+        spare.remove()
     figure.suptitle(f"The readings (black), and those that the {stage} predicts")
     figure.set_layout_engine("constrained")
     return figure
