@@ -50,6 +50,8 @@ def _verdict(summary: Mapping[str, Any], say: Language) -> tuple[str, list[str]]
         against.append(say.text("chance_before", prior=say(percent(found["prior"]["probability"]))))
     if found["close"]:
         against.append(say.text("close"))
+    if found["years"]:  # the POF is for any scenario, though the target names only a period
+        when = say(period(found["years"]) + "".join(summary["reference"].partition(", with ")[1:]))
     paragraphs = [_plain(found["limit_state"], found["updated"], when, say), " ".join(against)]
     paragraphs += [_own(summary, say)] * ("gauges" in summary)
     return "met" if found["met"] else "not_met", paragraphs

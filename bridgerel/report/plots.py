@@ -22,6 +22,7 @@ from bridgerel.report.monitor_plots import MONITOR_PLOTS
 from bridgerel.report.style import COLOUR, DASH, Plot, literal
 from bridgerel.report.summary import STAGES, Groups, limit_states, moved
 
+_MOST_PANELS = 18
 _WITHOUT_EVIDENCE = ["fc_mean", "fy_mean", "truck_mean"]
 
 
@@ -101,8 +102,20 @@ def _density(draws: Array) -> tuple[Array, Array]:
     return (edges[1:] + edges[:-1]) / 2, gaussian_filter1d(heights, 4)
 
 
+def _most_moved(groups: Groups, names: list[str]) -> list[str]:
+    """As many as fit on a page, in their own order, by how far their quantiles moved."""
+
+    def shift(name: str) -> float:
+        before, after = (np.sort(groups[path][name], None) for path in ("/prior", "/posterior"))
+        return float(np.abs(after - before).mean() / max(before.std(), 1e-300))
+
+    kept = sorted(names, key=shift)[-_MOST_PANELS:]
+    return [name for name in names if name in kept]
+
+
 def _parameters(figure: Figure, groups: Groups, say: Language) -> None:
-    names = moved(groups) or [name for name in _WITHOUT_EVIDENCE if name in groups["/prior"]]
+    reached = moved(groups) or [name for name in _WITHOUT_EVIDENCE if name in groups["/prior"]]
+    names = _most_moved(groups, reached)
     for axes, name in zip(_panels(figure, len(names), 1.55, 0.72), names, strict=True):
         for stage, group in zip(STAGES, ("/prior", "/posterior"), strict=True):
             x, density = _density(groups[group][name].to_numpy().ravel())
@@ -115,7 +128,7 @@ def _parameters(figure: Figure, groups: Groups, say: Language) -> None:
         axes.yaxis.set_visible(False)
         axes.xaxis.set_major_locator(MaxNLocator(4))
         axes.spines["left"].set_visible(False)
-    _title(figure, "plot_parameters", say)
+    _title(figure, "plot_parameters" if names == reached else "plot_most_moved", say)
 
 
 def _fragility(figure: Figure, groups: Groups, say: Language) -> None:
