@@ -32,7 +32,7 @@ def _up(canvas: Canvas, x: float, top: float, bottom: float, metres: float) -> N
 def _section(section: Section, say: Language) -> Drawing:
     canvas, scale, x, y = Canvas(330, 250), 200 / section.diameter, 165, 110
     canvas.add("circle", cx=x, cy=y, r=100, fill=PALE, stroke=INK)
-    core, spiral = scale * section.core_diameter / 2, scale * section.spiral_diameter
+    core, spiral = scale * float(section.core_diameter) / 2, scale * section.spiral_diameter
     canvas.add("circle", cx=x, cy=y, r=core, fill="none", stroke=BLUE, stroke_width=spiral)
     ring, bar = scale * section.bar_radius, scale * section.bar_diameter / 2
     for angle in 2 * np.pi * np.arange(section.bars) / section.bars:

@@ -90,7 +90,7 @@ def _pof(figure: Figure, groups: Groups, say: Language) -> None:
     if high - low > 2:
         levels = np.arange(math.ceil(low), min(math.floor(high), 0) + 1)
         axes.minorticks_off()
-        axes.set_xticks(10.0**levels, [_power(level) for level in levels])
+        axes.set_xticks(10.0**levels, [_power(int(level)) for level in levels])
     axes.grid(axis="x", alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
     _title(figure, "plot_pof", say, *target)
@@ -154,7 +154,7 @@ def _fragility(figure: Figure, groups: Groups, say: Language) -> None:
         axes.minorticks_off()
         axes.set_xticks(ticks, [f"{tick:g}" for tick in ticks])
         levels = np.arange(-5, 1)
-        axes.set_yticks(10.0**levels, ["" if index % 3 else _power(level) for level in levels])
+        axes.set_yticks(10.0**levels, ["" if index % 3 else _power(int(level)) for level in levels])
         axes.set_ylabel("" if index % 3 else say.text("pof_axis"))
         axes.grid(alpha=0.3)
     _title(figure, "plot_fragility", say)
