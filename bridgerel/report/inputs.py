@@ -50,7 +50,7 @@ def _source(group: xr.Dataset, say: Language) -> str:
 def _readings(group: xr.Dataset, say: Language) -> Iterator[str]:
     """A bound counts as its value."""
     for name, column in group.items():
-        if column.dtype.kind == "f" and not str(name).endswith("_bound"):
+        if column.dims == ("row",) and column.dtype.kind == "f" and "_bound" not in str(name):
             values = column.to_numpy()[np.isfinite(column.to_numpy())]
             if len(values):
                 unit = column.attrs.get("units", "")

@@ -31,8 +31,9 @@ def _plain(state: str, figures: Mapping[str, Any], when: str, say: Language) -> 
 def _own(summary: Mapping[str, Any], say: Language) -> str:
     if "gauges" in summary:
         return say(summary["summary"])
-    state = governing(summary["limit_states"])
-    return _plain(state, summary["limit_states"][state]["updated"], say(summary["reference"]), say)
+    states = summary["limit_states"]
+    state = governing(sorted(states, key=lambda name: states[name]["updated"]["pof"]))
+    return _plain(state, states[state]["updated"], say(summary["reference"]), say)
 
 
 def _verdict(summary: Mapping[str, Any], say: Language) -> tuple[str, list[str]]:
@@ -50,8 +51,6 @@ def _verdict(summary: Mapping[str, Any], say: Language) -> tuple[str, list[str]]
         against.append(say.text("chance_before", prior=say(percent(found["prior"]["probability"]))))
     if found["close"]:
         against.append(say.text("close"))
-    if found["years"]:  # the POF is for any scenario, though the target names only a period
-        when = say(period(found["years"]) + "".join(summary["reference"].partition(", with ")[1:]))
     paragraphs = [_plain(found["limit_state"], found["updated"], when, say), " ".join(against)]
     paragraphs += [_own(summary, say)] * ("gauges" in summary)
     return "met" if found["met"] else "not_met", paragraphs

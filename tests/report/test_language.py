@@ -12,6 +12,7 @@ from bridgerel.assessment.doubts import integration_check
 from bridgerel.bridge.deck import deck_parameters
 from bridgerel.nodes import beam_parameters, default_parameters
 from bridgerel.reliability.targets import STANDARDS, cost_optimal
+from bridgerel.report import summary
 from bridgerel.report.language import Language, catalogue
 
 PACKAGE = Path(bridgerel.__file__).parent
@@ -50,12 +51,16 @@ def test_every_phrase_that_can_reach_a_report_has_its_spanish():
     assert missing == [], "add these to bridgerel/report/words/es.toml"
 
 
-def test_every_parameter_and_target_has_its_spanish():
+def test_every_parameter_target_and_remedy_has_its_spanish():
     say = Language("es")
     for parameters in (default_parameters(), beam_parameters(), deck_parameters()):
         assert all(say(each.label) != each.label for each in parameters.values())
     for target in [*STANDARDS.values(), cost_optimal(200)]:
         say(target.title)
+    for remedies in (summary._REMEDIES, summary._BEAM_REMEDIES, summary.DECK_REMEDIES):
+        for source, remedy in remedies.values():
+            opening = "About 50% of the doubt left in the system POF comes from"
+            say(f"{opening} {source}: {remedy} would narrow it.")
     assert say.missed == []
 
 

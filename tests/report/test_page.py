@@ -66,7 +66,8 @@ def test_the_verdict_follows_the_mean_pof(beam, changed, margin, words):
 
 def test_the_verdict_names_a_scenario(beam, changed):
     reference = "per year, with weight1 at least 600 kN in every earthquake"
-    html = page.html(changed(beam, {"target": {"beta": 3}}, reference=reference), {})
+    html = page.html(changed(beam, {"target": {"beta": 3}}, reference=reference, given={}), {})
+    assert "No verdict" in html
     assert re.search(rf"is \S+ {reference}: about", html)
 
 
