@@ -10,6 +10,7 @@ import xarray as xr
 
 from bridgerel._types import Array, FilePath
 from bridgerel.assessment import doubts, periods
+from bridgerel.assessment.demands import peak_forces
 from bridgerel.assessment.integral import Integral
 from bridgerel.assessment.knowledge import Knowledge, survival_check
 from bridgerel.assessment.points import Points
@@ -152,6 +153,9 @@ class ColumnStudy:
         ]
         fragility = xr.concat([base.fragility, curves], stage)
         groups = scenario.groups(failure, self.surrogate.domain.intensity)
+        kept = {name: v if rows is None else v[rows] for name, v in theta["updated"].items()}
+        columns = self.bridge.bent.columns
+        groups |= peak_forces(self.surrogate, self.network, kept, columns, scenario.pga, seed)
         return Findings(self._attrs(scenario), failure, fragility, checks, groups, rows)
 
     def _attrs(self, scenario: Scenario) -> dict[str, str]:

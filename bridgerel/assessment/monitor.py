@@ -1,5 +1,6 @@
 """A monitored section's β and failure probabilities, from its gauges and the draws of θ."""
 
+import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
@@ -84,6 +85,7 @@ class MonitorStudy:
         )
         gauges.attrs = {
             "source": log.source,
+            "sha256": hashlib.sha256(b"".join(g.values.tobytes() for g in log.gauges)).hexdigest(),
             "notes": as_json([f"{log.source}: {note}." for note in log.notes] + notes),
         }
         windows.attrs = {"clock": log.clock, "length": edges[series.STEPS_IN_A_WINDOW] - edges[0]}

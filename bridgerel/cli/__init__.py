@@ -18,6 +18,7 @@ from bridgerel.cli import (
     network,
     plan,
     reliability,
+    reporting,
     targets,
 )
 from bridgerel.errors import InputError
@@ -29,7 +30,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for command in (
-    assessing.demo,
+    reporting.demo,
     files.init,
     assessing.assess,
     deck.deck,
@@ -45,7 +46,7 @@ for command in (
     plan.plan,
     decisions.inventory,
     files.inspect,
-    assessing.report,
+    reporting.report,
 ):
     app.command()(command)
 

@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from bridgerel.cli import evidence as tests
-from bridgerel.cli.assessing import _deliver, _Out
 from bridgerel.cli.columns import Columns
 from bridgerel.cli.options import Json, Seed
+from bridgerel.cli.reporting import Lang, Out, deliver
 from bridgerel.cli.targets import TargetName, with_target
 from bridgerel.errors import InputError
 from bridgerel.io.files import require_writable
@@ -28,7 +28,8 @@ def deck(
     ] = None,
     period: Annotated[float, typer.Option(help="The years that the POF refers to.")] = 1.0,
     target: TargetName = None,
-    out: _Out = None,
+    out: Out = None,
+    lang: Lang = None,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
@@ -59,6 +60,5 @@ def deck(
     evidence = tests.read_files(
         files, others, loaded.evidence.options, details, wim_class=wim_class
     )
-    _deliver(
-        Model(with_target(loaded, target)).update(*evidence, years=period, seed=seed), out, as_json
-    )
+    result = Model(with_target(loaded, target)).update(*evidence, years=period, seed=seed)
+    deliver(result, out, as_json, lang)

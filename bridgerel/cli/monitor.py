@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from bridgerel.cli.assessing import _deliver, _Out
 from bridgerel.cli.columns import Columns
 from bridgerel.cli.evidence import read_files
 from bridgerel.cli.options import Json, Seed
+from bridgerel.cli.reporting import Lang, Out, deliver
 from bridgerel.errors import InputError
 from bridgerel.io.files import require_writable
 
@@ -67,7 +67,8 @@ def monitor(
     ] = None,
     outlier_limit: Annotated[float, _option("X", "In sds of the noise; 0 keeps all.")] = 6.0,
     window: Annotated[str | None, _option("LENGTH", "Such as 30s, 10min, 6h or 7d.")] = None,
-    out: _Out = None,
+    out: Out = None,
+    lang: Lang = None,
     seed: Seed = 0,
     as_json: Json = False,
 ) -> None:
@@ -103,7 +104,7 @@ def monitor(
         outlier_limit=outlier_limit,
         window=window,
     )
-    _deliver(result, out, as_json)
+    deliver(result, out, as_json, lang)
 
 
 def _by_gauge(option: str, texts: list[str] | None) -> dict[str, str]:
