@@ -20,12 +20,14 @@ from bridgerel.io.netcdf import as_json
 from bridgerel.probability.parameters import Parameter, Parameters
 from bridgerel.report.summary import INTERVAL, STAGES
 
+DERIVED = "follows from the others"
+
 _LIBRARIES = ("numpy", "scipy", "xarray", "pymc", "nutpie", "arviz")
 _CHAINS = {"chain": np.arange(CHAINS), "draw": np.arange(DRAWS)}
 
 
 def stated(parameter: Parameter) -> str:
-    return "follows from the others" if callable(parameter.prior) else str(parameter.prior)
+    return DERIVED if callable(parameter.prior) else str(parameter.prior)
 
 
 def header(

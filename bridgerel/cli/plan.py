@@ -88,8 +88,8 @@ def _keep(path: Path, content: bytes | None, figures: Mapping[str, Any]) -> None
         print(f"Warning: the plan was not stored. {error}", file=sys.stderr)
         return
     print(f"Stored the plan in {path}.", file=sys.stderr)
-    if not report.is_file() or (usual.is_file() and not usual.samefile(path)):
-        return  # that report is of the other assessment
+    if not (report.is_file() and usual.is_file() and usual.samefile(path)):
+        return  # any report there may be of another assessment
     from bridgerel.report import page
 
     groups = netcdf.load(path, "assessment")

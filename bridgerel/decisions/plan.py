@@ -11,6 +11,7 @@ from scipy import special
 from threadpoolctl import threadpool_limits
 
 from bridgerel._types import Array, FilePath
+from bridgerel.assessment.record import DERIVED
 from bridgerel.assessment.result import Assessment
 from bridgerel.decisions import plan_value
 from bridgerel.decisions.plan_programmes import TOPICS, Programme, programmes_of
@@ -58,7 +59,13 @@ class _Appraisal:
             self._losses.append(sources.emulator(loss / max(certain, loss.max(), 1e-300)))
         # Where an alternative has a prior of its own, as for new steel, no test of today's sees it.
         priors = [{n: v.attrs["prior"] for n, v in g["/prior"].items()} for g in assessed]
-        self._shared = [{n for n in own if own[n] == priors[0].get(n)} for own in priors]
+        self._shared = []
+        for groups, own in zip(assessed, priors, strict=True):
+            topics = {name: groups["/prior"][name].attrs["topic"] for name in own}
+            differing = {name for name in own if own[name] != priors[0].get(name)}
+            changed = {topics[name] for name in differing}
+            derived = {name for name in own if own[name] == DERIVED and topics[name] in changed}
+            self._shared.append(own.keys() - differing - derived)
         self._known: dict[frozenset[str], tuple[Array, Array | None]] = {}
 
     def _crossed(

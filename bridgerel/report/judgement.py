@@ -50,9 +50,9 @@ def governing(states: Collection[str]) -> str:
 
 
 def governing_state(groups: Groups) -> str:
-    """With no system, as in a monitored section, it is the one that is likeliest to be reached."""
-    if "system" in state_names(groups):
-        return "system"
+    """In a monitored section it is the side that is likeliest to fail."""
+    if "/gauges" not in groups:
+        return governing(state_names(groups))
     return str(groups["/failure"]["pof"].sel(stage="updated").mean("draw").idxmax().item())
 
 
@@ -131,7 +131,8 @@ def verdict(groups: Groups, target: Target | None) -> dict[str, Any] | None:
     pof = pof_by_period(groups).get(goal.period) if goal.period else groups["/failure"]["pof"]
     if state not in names:
         return found | {"reason": f'there is no limit state "{state}". {suggest(state, names)}'}
-    if pof is None or (goal.period and is_scenario(groups)):
+    conditional = is_scenario(groups) or not (goal.period or "/gauges" in groups)
+    if pof is None or conditional:
         return found | {
             "reason": f"this POF is {groups['/'].attrs['reference']}, and says nothing exact of "
             "the target's period. Assess it for that period."

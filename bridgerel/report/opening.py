@@ -32,7 +32,7 @@ def _own(summary: Mapping[str, Any], say: Language) -> str:
     if "gauges" in summary:
         return say(summary["summary"])
     states = summary["limit_states"]
-    state = governing(sorted(states, key=lambda name: states[name]["updated"]["pof"]))
+    state = governing(states)
     return _plain(state, states[state]["updated"], say(summary["reference"]), say)
 
 

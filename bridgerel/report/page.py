@@ -99,6 +99,9 @@ def html(groups: Groups, rendered: Mapping[str, bytes], lang: str | None = None)
     body = {
         "kind": inputs.kind_of(bridge),
         "pictures": {kind: base64.b64encode(png).decode() for kind, png in rendered.items()},
+        "added": [
+            s["name"] for s in json.loads(attrs.get("additions", "{}")).get("limit_states", ())
+        ],
         "meanings": json.loads(attrs["limit_states"]),
         "drawings": drawings.structure(bridge, say),
         "evidence": inputs.evidence_table(groups, summary, say),

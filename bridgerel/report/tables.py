@@ -63,13 +63,9 @@ def pof_cells(side: Mapping[str, Any]) -> list[str]:
 
 
 def figure(value: float) -> str:
-    return (
-        f"{value:,.0f}"
-        if abs(value) >= 99.95
-        else f"{value:#.3g}"
-        if abs(value) >= 1
-        else f"{value:.2f}"
-    )
+    if abs(value) >= 1:
+        return f"{value:,.0f}" if abs(value) >= 99.95 else f"{value:#.3g}"
+    return f"{value:#.2g}" if 0 < abs(value) < 0.1 else f"{value:.2f}"
 
 
 def pof_table(summary: Mapping[str, Any]) -> TextTable:

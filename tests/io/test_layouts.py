@@ -101,7 +101,7 @@ def test_assess_gives_each_kind_its_columns(cli, write):
         ("cores", "location strength diameter length\nA 30 200\n", "3 cells"),
         ("cores", "location,strength (MPa)\n,ksi\nA,4\n", '"ksi" here, but "mpa"'),
         ("cores", "location,strength\nA,30\n\nlocation,strength,length\nB,31,200\n", "row 4"),
-        ("cores", "location,strength\nA,<10\n", "A bound cannot be used"),
+        ("cores", "location,strength,diameter\nA,30,<100\n", "A bound cannot be used"),
         ("rebar", "fy\n450\n#DIV/0!\n", "is not a number"),
         ("wim", 'gvw,axles\n"1,250",9\n', "could be 1250 or 1.25"),
         ("wim", "gvw;axles\n1.250;9\n300;5\n", "could be 1.25 or 1250"),
