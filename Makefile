@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bench surrogates
+.PHONY: demo test studies lint bench surrogates
 
 demo: $(VENV)/.installed
 	$(BIN)/bridgerel demo --out out/demo
 
 test: $(VENV)/.installed-test
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile -m "not study"
+
+studies: $(VENV)/.installed-test
+	$(BIN)/pytest -n 2 -m study
 
 lint: $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -2,6 +2,8 @@ import runpy
 
 import pytest
 
+pytestmark = pytest.mark.study
+
 
 @pytest.mark.parametrize(
     ("script", "shows"),

@@ -20,7 +20,7 @@ from bridgerel.calibrations import INSTRUMENT_TOPICS
 from bridgerel.components.limit_state import LimitState
 from bridgerel.errors import InputError
 from bridgerel.inference.evidence import Evidence
-from bridgerel.inference.kinds import restore
+from bridgerel.inference.kinds import KINDS, restore
 from bridgerel.io.netcdf import as_json
 from bridgerel.report.summary import Groups
 from bridgerel.surrogate.library import find_surrogate, open_surrogate
@@ -85,15 +85,17 @@ def bridge_of(saved: Groups) -> Structure:
 
 
 def _evidence(saved: Groups, more: Sequence[Evidence | Fact]) -> list[Evidence | Fact]:
-    """Evidence that is given again stands in for its stored table, which may lack its model."""
+    """Evidence that is given again stands in for its stored table, if that lacks its model or
+    its options.
+    """
     again = {item.table.digest: item for item in more if isinstance(item, Evidence)}
     paths = sorted((p for p in saved if p.startswith("/evidence/")), key=lambda p: (len(p), p))
     items: list[Evidence | Fact] = []
     for group in (saved[path] for path in paths):
         if group.attrs["kind"] in FACT_KINDS:
             items.append(restore_fact(group))
-        else:
-            items.append(again.get(group.attrs["sha256"]) or restore(group))
+        elif (new := again.get(group.attrs["sha256"])) is None or _is_as_stored(new, group):
+            items.append(restore(group))
     restated = {name for item in more if isinstance(item, Given) for name in item._stated()}
     scenario = json.loads(saved["/"].attrs.get("given", "{}"))
     kept = {name: ends for name, ends in scenario.items() if name not in restated}
@@ -145,6 +147,10 @@ def _with_surrogate(bridge: Bridge, attrs: Mapping[Any, Any]) -> tuple[Bridge, F
         f"the assessment's surrogate, of {used.get('runs')} runs, is not {where}. "
         "Give it, or another, with surrogate= or --surrogate."
     )
+
+
+def _is_as_stored(item: Evidence, group: xr.Dataset) -> bool:
+    return item.kind in KINDS and item.options == restore(group).options
 
 
 def _within(old: Mapping[str, Any], new: Mapping[str, Any]) -> bool:

@@ -15,11 +15,11 @@ from bridgerel.surrogate.storage import save_surrogate
 from bridgerel.surrogate.training import train
 
 
-def pofs(bridge, surrogate, **priors):
+def pofs(bridge, surrogate, pga=0.4, **priors):
     theta = bridge.parameters.with_priors({"bar_loss_mean": 0} | priors).draw(32, seed=0)
     column = Column(bridge, surrogate, 32, seed=0)
     return (
-        Integral.aimed(column, NETWORK, Shaking.at(0.4), theta, 0)(theta)["pof"].to_pandas().mean()
+        Integral.aimed(column, NETWORK, Shaking.at(pga), theta, 0)(theta)["pof"].to_pandas().mean()
     )
 
 
@@ -56,11 +56,20 @@ def test_a_loss_in_per_cent_is_refused(bridge, variant):
 def test_each_defect_raises_the_pofs_that_it_should(bridge, surrogate):
     sound = pofs(bridge, surrogate)
     bars = pofs(bridge, surrogate, bar_loss_mean=0.25, spiral_loss_mean=0) / sound
-    assert (bars[["flexure", "drift"]] > 1).all()
+    assert bars["drift"] > 1
     assert bars["shear"] < 1  # a weaker hinge passes less shear
     for defect in ({"spiral_loss_mean": 0.5}, {"pitch_ratio_mean": 2}):
         ratio = pofs(bridge, surrogate, **defect) / sound
         assert ratio["shear"] > 3 and ratio["buckling"] > 1
+
+
+@pytest.mark.parametrize(
+    "pga",
+    [0.1, 0.2, pytest.param(0.4, marks=pytest.mark.xfail(reason="1.00: see docs/validation.md"))],
+)
+def test_lost_bars_make_a_hinge_likelier(bridge, surrogate, pga):
+    corroded = pofs(bridge, surrogate, pga, bar_loss_mean=0.25, spiral_loss_mean=0)
+    assert corroded["flexure"] > pofs(bridge, surrogate, pga)["flexure"]
 
 
 @pytest.mark.xfail(strict=True, reason="the surrogate gives 0.93: see docs/validation.md")

@@ -22,10 +22,11 @@ def simulate(short_records):
 
 
 def test_the_design_is_even_and_can_be_extended(bridge):
-    long, short = (design(domain_of(bridge), 50, runs, seed=3, columns=2) for runs in (1000, 100))
+    long, short = (design(domain_of(bridge), 32, runs, seed=3, columns=2) for runs in (1024, 100))
     assert all(np.array_equal(long[name][:100], short[name]) for name in long)
-    thirds = np.digitize(long["intensity"], np.geomspace(0.02, 2, 4)[1:3])
-    assert np.histogram2d(long["record"], thirds, (50, 3))[0].min() >= 4  # of 6.7 on average
+    quarters = np.digitize(long["intensity"], np.geomspace(0.02, 2, 5)[1:4])
+    # Sobol's first two dimensions are a (0, m, 2)-net, so any seed fills the cells equally.
+    assert (np.histogram2d(long["record"], quarters, (32, 4))[0] == 8).all()
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])

@@ -9,6 +9,8 @@ import pytest
 from bridgerel import InputError
 from bridgerel.fem.campaign import simulate
 
+pytestmark = pytest.mark.study
+
 
 @pytest.fixture
 def faults(root, monkeypatch):

@@ -12,6 +12,8 @@ from bridgerel.fem.design import bent_of
 from bridgerel.fem.responses import Run
 from bridgerel.io.records import fema_p695
 
+pytestmark = pytest.mark.study
+
 
 @pytest.fixture(scope="module")
 def lab(root):

@@ -113,6 +113,7 @@ def test_the_243_scenarios_cover_everything_once(network):
     assert set(six.sample(500)["PGA"].round(3)) == {0.403, 0.447, 0.527, 0.659, 0.695}
 
 
+@pytest.mark.study
 def test_the_example_runs_on_the_bundled_campaign(root, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     example = runpy.run_path(root / "examples" / "paper.py")

@@ -3,6 +3,10 @@
 import runpy
 from types import SimpleNamespace
 
+import pytest
+
+pytestmark = pytest.mark.study
+
 
 def script(root, name):
     return SimpleNamespace(**runpy.run_path(root / "scripts" / f"{name}.py"))
