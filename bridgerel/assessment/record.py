@@ -3,6 +3,7 @@
 import platform
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
+from functools import cache
 from importlib.metadata import version
 
 import numpy as np
@@ -30,6 +31,12 @@ def stated(parameter: Parameter) -> str:
     return DERIVED if callable(parameter.prior) else str(parameter.prior)
 
 
+@cache
+def _versions() -> str:
+    own = {"bridgerel": __version__, "python": platform.python_version()}
+    return as_json(own | {name: version(name) for name in _LIBRARIES})
+
+
 def header(
     bridge: Structure,
     own: Mapping[str, str],
@@ -37,7 +44,6 @@ def header(
     notes: Sequence[str],
     seed: int,
 ) -> xr.Dataset:
-    versions = {"bridgerel": __version__, "python": platform.python_version()}
     attrs = {
         "name": bridge.name,
         **own,
@@ -45,7 +51,7 @@ def header(
         "bridge": bridge.model_dump_json(),
         "checks": as_json([asdict(check) for check in checks]),
         "notes": as_json(notes),
-        "versions": as_json(versions | {name: version(name) for name in _LIBRARIES}),
+        "versions": _versions(),
     }
     return xr.Dataset(attrs=attrs)
 
